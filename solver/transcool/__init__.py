@@ -1,0 +1,1 @@
+"""Transpiration cooling: a porous wall coupled to a hot turbulent gas."""

@@ -1,0 +1,70 @@
+"""Numba compilation, cached on disk where a folder is writable and in memory where none is."""
+
+import hashlib
+import inspect
+import logging
+import os
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast, overload
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_log = logging.getLogger(__name__)
+
+
+@overload
+def compiled(function: Function, /) -> Function: ...
+@overload
+def compiled(**options: Any) -> Callable[[Function], Function]: ...
+def compiled(function: Any = None, /, **options: Any) -> Any:
+    """Compile a kernel on its first call; `options` go to `numba.njit`. Division follows IEEE 754 and never raises."""
+    if function is None:
+        return lambda function: _dispatcher(function, options)
+    return _dispatcher(function, options)
+
+
+def _dispatcher(function: Function, options: dict[str, Any]) -> Function:
+    kernel = numba.njit(error_model="numpy", **options)(function)
+    configured = numba.config.CACHE_DIR
+    try:
+        numba.config.CACHE_DIR = _cache_folder(configured, Path(inspect.getfile(function)).parent)
+        kernel.enable_caching()
+    except (AttributeError, OSError, RuntimeError):
+        _log.debug("%s is not cached: no folder is writable, or compilation is off", function.__name__)
+    finally:
+        numba.config.CACHE_DIR = configured
+    return cast(Function, kernel)
+
+
+@cache
+def _cache_folder(configured: str, package: Path) -> str:
+    # Numba misses a change in a kernel that is called from another file, so the folder is named after all of them.
+    sources = (path.read_bytes() for path in sorted(package.glob("*.py")))
+    digest = hashlib.sha256(b"".join(source for source in sources if b"@compiled" in source)).hexdigest()
+    root = configured or os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
+    return str(Path(root, "transcool", f"{package.name}-{digest[:16]}"))
+
+
+@cache
+def _announce(package: str) -> None:
+    _log.info("Compiling the %s kernels (on first use only)", package)
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    """Tells the user why the first run is slow. Numba calls it only when the cache has no kernel."""
+
+    def on_start(self, started: Any) -> None:
+        module = started.data["dispatcher"].py_func.__module__ or ""
+        if module.startswith("transcool."):
+            _announce(module.split(".")[1])
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())

@@ -1,0 +1,156 @@
+"""The ranks that share a wall. This is the only module that imports mpi4py, and only under a launcher."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache
+from types import TracebackType
+from typing import Any, TypeVar
+
+import numpy as np
+
+from transcool.errors import InputError, TranscoolError
+from transcool.interface import Array
+
+T = TypeVar("T")
+
+# What Open MPI, MPICH and its kin, and Slurm's srun tell each process: how many there are, and which one it is.
+_LAUNCHERS = (
+    ("OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_RANK"),
+    ("PMI_SIZE", "PMI_RANK"),
+    ("MV2_COMM_WORLD_SIZE", "MV2_COMM_WORLD_RANK"),
+    ("SLURM_STEP_NUM_TASKS", "SLURM_PROCID"),
+)
+MPI_REMEDY = (
+    "install an MPI (Debian: apt install openmpi-bin; without root: pip install mpich), "
+    "and start transcool with that MPI's own mpiexec"
+)
+
+
+@dataclass(frozen=True)
+class Team:
+    """The ranks of one participant. Every method but `share` is collective: all ranks must call it."""
+
+    communicator: Any = None
+    rank: int = 0
+    size: int = 1
+
+    @property
+    def leads(self) -> bool:
+        """Whether this is the rank that speaks, and writes the small files."""
+        return self.rank == 0
+
+    def share(self, count: int) -> slice:
+        """This rank's part of `count` items. The parts are contiguous and in rank order; some may be empty."""
+        return slice(count * self.rank // self.size, count * (self.rank + 1) // self.size)
+
+    def collect(self, item: T) -> list[T]:
+        """Every rank's item, in rank order."""
+        return self.communicator.allgather(item) if self.size > 1 else [item]
+
+    def broadcast(self, item: T) -> T:
+        """The leader's item."""
+        return self.communicator.bcast(item) if self.size > 1 else item
+
+    def join(self, part: Array) -> Array:
+        """The whole of a vector, from each rank's share of it."""
+        if self.size == 1:
+            return part
+        counts = self.collect(len(part))
+        whole = np.empty(sum(counts))
+        self.communicator.Allgatherv(np.ascontiguousarray(part, dtype=float), (whole, counts))
+        return whole
+
+    def sum(self, part: Array) -> float:
+        """The sum of a shared vector."""
+        return float(sum(self.collect(part.sum())))
+
+    def max(self, part: Array) -> float:
+        """The largest entry of a shared vector."""
+        return float(np.max(self.collect(part.max(initial=-np.inf))))
+
+    @contextmanager
+    def together(self) -> Iterator[None]:
+        """Raise on every rank what the lowest failing rank raised. The block must hold no collective call."""
+        failure = None
+        try:
+            yield
+        except (TranscoolError, OSError) as error:
+            failure = error
+        for reported in self.collect(failure):
+            if reported is not None:
+                raise reported
+
+    def abort(self, status: int) -> None:
+        """End all ranks from this one alone, which is the only way out when the others wait for it."""
+        if self.size > 1:
+            sys.stderr.flush()
+            self.communicator.Abort(status)
+
+
+ALONE = Team()
+
+
+def launched() -> tuple[int, int]:
+    """This process's rank and the number of ranks, as the launcher states them."""
+    for size, rank in _LAUNCHERS:
+        if os.environ.get(size, "").isdigit() and os.environ.get(rank, "").isdigit():
+            return int(os.environ[rank]), int(os.environ[size])
+    return 0, 1
+
+
+def load_mpi() -> Any:
+    """The module `mpi4py.MPI`, initialised."""
+    try:
+        from mpi4py import MPI
+    except (ImportError, RuntimeError) as error:
+        raise InputError(f"MPI cannot be loaded ({str(error).splitlines()[0]}); {MPI_REMEDY}") from None
+    return MPI
+
+
+@cache
+def world() -> Team:
+    """All the ranks that were launched together. A serial run loads no MPI library."""
+    _, size = launched()
+    if size == 1 and "PMIX_RANK" not in os.environ and "PMI_RANK" not in os.environ:
+        return ALONE
+    _check_launcher(size)
+    communicator = load_mpi().COMM_WORLD
+    if size > 1 and communicator.size == 1:
+        raise _foreign_launcher(size, "each believes that it is alone")
+    team = Team(communicator, communicator.rank, communicator.size)
+    _abort_on_uncaught_error(team)
+    return team
+
+
+def _check_launcher(size: int) -> None:
+    """Refuse Open MPI's launcher with another library, which may crash as it initialises."""
+    import mpi4py
+
+    if "OMPI_COMM_WORLD_SIZE" not in os.environ or "mpi4py.MPI" in sys.modules:
+        return
+    mpi4py.rc(initialize=False, finalize=True)
+    library = load_mpi()
+    vendor = library.get_vendor()[0]
+    if vendor != "Open MPI":
+        raise _foreign_launcher(size, f"it is Open MPI's, while mpi4py loads {vendor}")
+    library.Init_thread()
+
+
+def _foreign_launcher(size: int, symptom: str) -> InputError:
+    return InputError(
+        f"The launcher started {size} processes, but {symptom}: it belongs to another MPI than the one that mpi4py "
+        "uses. Use that MPI's own mpiexec (`transcool doctor` names it); with srun, try --mpi=pmix"
+    )
+
+
+def _abort_on_uncaught_error(team: Team) -> None:
+    report = sys.excepthook
+
+    def report_and_abort(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+        report(kind, error, trace)
+        team.abort(1)
+
+    sys.excepthook = report_and_abort

@@ -1,0 +1,3 @@
+"""The release of transcool."""
+
+__version__ = "1.0.0"
