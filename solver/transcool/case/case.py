@@ -1,0 +1,96 @@
+"""A whole case, checked as it is built."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from pydantic import BaseModel, ValidationError
+
+from transcool.case.problems import describe, refuse
+from transcool.case.rules import ALTERNATIVES, contradictions
+from transcool.case.tables import Coolant, Coupling, HotGas, Material, Model, Sample, Table
+from transcool.errors import InputError
+
+
+@dataclass(frozen=True)
+class WallCase:
+    """The tables that describe the porous wall, all present."""
+
+    material: Material
+    sample: Sample
+    coolant: Coolant
+    model: Model
+
+    @property
+    def insulated(self) -> bool:
+        """Whether the back face is insulated, and not held at a temperature."""
+        return self.coolant.supply_temperature is not None
+
+    @property
+    def coolant_temperature(self) -> float:
+        """The temperature of a wall without load, K: that of the supply or of the back face."""
+        temperature = self.coolant.supply_temperature or self.sample.backside_temperature
+        assert temperature is not None
+        return temperature
+
+
+class Case(Table):
+    """A simulation's input: one dictionary for each table of the case file. Raises `InputError` with every fault."""
+
+    material: Material | None = None
+    sample: Sample | None = None
+    coolant: Coolant | None = None
+    hot_gas: HotGas | None = None
+    model: Model = Model()
+    coupling: Coupling = Coupling()
+
+    def __init__(self, /, **tables: Any) -> None:
+        plain = {name: _plain(table) for name, table in tables.items() if table is not None}
+        problems = []
+        try:
+            super().__init__(**plain)
+        except ValidationError as error:
+            problems = describe(error, Case)
+        refuse(problems + list(contradictions(plain)))
+
+    def replace(self, values: Mapping[str, Any]) -> "Case":
+        """A copy with other values, such as `{"coolant.mass_flow": 0.005}`. None removes a key or a table."""
+        return Case(**override(self.model_dump(exclude_none=True), values))
+
+
+def wall_of(case: Case) -> WallCase:
+    """The porous wall of a case that must have one."""
+    if case.material is None or case.sample is None or case.coolant is None:
+        raise InputError("The case has no porous wall; add the tables [material], [sample] and [coolant]")
+    return WallCase(case.material, case.sample, case.coolant, case.model)
+
+
+def gas_of(case: Case) -> HotGas:
+    """The hot gas of a case that must have one."""
+    if case.hot_gas is None:
+        raise InputError("The case has no [hot_gas] table; add one, or give the loads to `transcool wall`")
+    return case.hot_gas
+
+
+def override(tables: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
+    """The tables with dotted keys set. A key that stands in place of others removes them."""
+    displaced = {other: None for key in values if values[key] is not None for other in ALTERNATIVES.get(key, ())}
+    result = dict(tables)
+    for dotted, value in {**displaced, **values}.items():
+        name, _, key = dotted.partition(".")
+        table = result.get(name, {})
+        if not key:
+            result[name] = value
+        elif isinstance(table, dict) and (value is not None or name in result):
+            result[name] = {**table, key: value}
+    return result
+
+
+def _plain(value: Any) -> Any:
+    """Built-in types, without the keys that are None."""
+    if isinstance(value, BaseModel):
+        return value.model_dump(exclude_none=True)
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items() if item is not None}
+    return value.item() if isinstance(value, np.generic) else value

@@ -1,0 +1,60 @@
+"""Case files: reading them, and writing a case back with its defaults filled in."""
+
+import logging
+import tomllib
+from collections.abc import Mapping
+from importlib import resources
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from transcool.case.case import Case, override
+from transcool.case.slips import likely_slips
+from transcool.errors import InputError
+from transcool.limits import MAX_SETTINGS_BYTES
+from transcool.text import read_text
+
+_log = logging.getLogger(__name__)
+
+
+def load_case(path: str | PathLike[str], overrides: Mapping[str, Any] | None = None) -> Case:
+    """Read and check a TOML case file. `overrides` sets dotted keys, as `Case.replace` does."""
+    text = read_text(Path(path), MAX_SETTINGS_BYTES)
+    try:
+        tables = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"{path}: not valid TOML: {error}. Write each line as key = value, with a decimal point, "
+            'no unit, and text in "quotes"'
+        ) from None
+    try:
+        case = Case(**override(tables, overrides or {}))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    for slip in likely_slips(case.model_dump(exclude_none=True), case.hot_gas.mass_flux if case.hot_gas else None):
+        _log.warning("%s: %s", path, slip)
+    return case
+
+
+def example_text(number: int) -> str:
+    """The commented case file of the paper's case 1 or 2."""
+    return (resources.files("transcool.case") / "examples" / f"case-{number}.toml").read_text(encoding="utf-8")
+
+
+def example_case(number: int) -> Case:
+    """The paper's case 1 or 2."""
+    return Case(**tomllib.loads(example_text(number)))
+
+
+def case_text(case: Case) -> str:
+    """The case as TOML, with every default written out, so that no later default can change its result."""
+    tables = case.model_dump(exclude_none=True)
+    if case.material and case.coolant:
+        tables["material"]["lateral_conductivity"] = case.material.conductivity_along
+        tables["material"]["lateral_permeability"] = case.material.permeability_along
+        if case.coolant.mass_flow is not None:
+            tables["coolant"].setdefault("distribution", "uniform")
+    tables["coupling"]["min_iterations"] = min(case.coupling.min_iterations, case.coupling.max_iterations)
+    return "# The case as transcool ran it, in SI units.\n\n" + tomli_w.dumps(tables)
