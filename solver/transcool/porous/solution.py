@@ -1,0 +1,105 @@
+"""What every model of the porous wall takes and gives. Arrays hold one value for each of this rank's columns."""
+
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from transcool.errors import InputError
+from transcool.interface import Array, Loads, Response
+
+
+@dataclass(frozen=True)
+class Film:
+    """How the heat flux would follow the surface: it falls by `coefficient` for each kelvin above `temperature`."""
+
+    coefficient: Array
+    """W/(m² K), at least 0."""
+    temperature: Array
+    """K."""
+
+
+@dataclass(frozen=True)
+class Profiles:
+    """The state inside the wall, in SI units. Each array has a row for each column, and an entry for each y."""
+
+    fluid_temperature: Array
+    solid_temperature: Array
+    pressure: Array
+    density: Array
+    velocity: Array
+    """The Darcy velocity towards the hot face."""
+
+
+@dataclass(frozen=True)
+class HeatFlows:
+    """Where the heat goes, in W/m². Over the whole wall, heat flux + fluid_conduction = coolant + backside."""
+
+    fluid_conduction: Array
+    """Conducted into the hot face by the coolant, φ κf Tf'(L)."""
+    coolant: Array
+    """Carried off by the coolant, cp G (Ts(L) - T0), where T0 is the temperature of the supply or the back face."""
+    backside: Array
+    """Conducted out of the back face; zero where that is insulated."""
+
+
+class Interior(Protocol):
+    """The inside of a solved wall, evaluated on demand. Under MPI, each method is collective."""
+
+    @property
+    def thickness(self) -> float:
+        """m."""
+
+    def profiles(self, y: Array) -> Profiles:
+        """The state at ascending distances from the back face, in m."""
+
+    def heat_flows(self) -> HeatFlows:
+        """The terms of the heat balance."""
+
+    def warming(self, extra_heat_flux: Array) -> Array:
+        """The rise of the solid surface's temperature, in K, under this much more load and the same coolant flow."""
+
+
+@dataclass(frozen=True)
+class Columns:
+    """A solved wall, in SI units: one value for each column, at the hot face but for the reservoir pressure."""
+
+    pressure: Array
+    heat_flux: Array
+    mass_flux: Array
+    fluid_temperature: Array
+    solid_temperature: Array
+    reservoir_pressure: Array
+    _interior: Interior = field(repr=False)
+
+    def profiles(self, y: ArrayLike) -> Profiles:
+        """The state at the distances `y` in m from the back face (0) towards the hot face (the thickness)."""
+        thickness = self._interior.thickness
+        try:
+            levels = np.atleast_1d(np.asarray(y, dtype=float))
+        except (TypeError, ValueError):
+            levels = np.array([np.nan])
+        if levels.ndim != 1 or not np.all((levels >= 0) & (levels <= thickness * (1 + 1e-12))):
+            raise InputError(f"y must be a list of distances from 0 to the thickness, {thickness:g} m")
+        if np.all(np.diff(levels) > 0):
+            return self._interior.profiles(np.minimum(levels, thickness))
+        ascending, order = np.unique(np.minimum(levels, thickness), return_inverse=True)
+        return Profiles(*(values[:, order] for values in vars(self._interior.profiles(ascending)).values()))
+
+
+def response_of(columns: Columns) -> Response:
+    """What the gas sees of a solved wall."""
+    return Response(columns.solid_temperature, columns.mass_flux)
+
+
+def interior_of(columns: Columns) -> Interior:
+    """The inside of a solved wall, which is no part of the public record."""
+    return columns._interior
+
+
+class Wall(Protocol):
+    """A model of the porous wall."""
+
+    def solve(self, loads: Loads, film: Film | None = None) -> Columns:
+        """The steady state under the loads. With a film, the result holds the heat flux as the film changed it."""
