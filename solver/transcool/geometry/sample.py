@@ -1,0 +1,41 @@
+"""The case's rectangular sample: flat on y = 0, with the gas above it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from transcool.case import Sample
+from transcool.geometry.surface import AXES, Surface, chain_faces, grid_faces, surface_of
+from transcool.interface import Array
+
+
+def sample_edges(sample: Sample) -> Array:
+    """The x of the edges of the sample's columns, m."""
+    return np.linspace(sample.start, sample.start + sample.extent("length"), sample.columns + 1)
+
+
+def sample_surface(sample: Sample, dimension: int = 2) -> Surface:
+    """The sample's equal faces, in ascending x. In 3D they span z = 0 to the width, and z runs fastest."""
+    along, width = sample_edges(sample), sample.extent("width")
+    if dimension == 2:
+        across, faces = np.zeros(1), chain_faces(sample.columns)
+        centres = _plane(_middles(along), across)
+    else:
+        across = np.linspace(0, width, sample.columns_across + 1)
+        faces = grid_faces(sample.columns, sample.columns_across)
+        centres = _plane(_middles(along), _middles(across))
+    # Stated and not measured, so that round-off does not make equal columns differ.
+    return replace(
+        surface_of(_plane(along, across), faces),
+        centres=centres,
+        areas=np.full(len(faces), sample.extent("length") * width / len(faces)),
+        coordinates=dict(zip("x" if dimension == 2 else AXES, centres.T.copy(), strict=False)),
+    )
+
+
+def _middles(edges: Array) -> Array:
+    return (edges[:-1] + edges[1:]) / 2
+
+
+def _plane(x: Array, z: Array) -> Array:
+    return np.column_stack([np.repeat(x, len(z)), np.zeros(len(x) * len(z)), np.tile(z, len(x))])

@@ -1,0 +1,130 @@
+"""The faces of the interface. One column stands beneath each."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from transcool.interface import Array, Indices
+
+AXES = "xyz"
+NO_CORNER = -1
+"""The fourth corner of a triangle among quads."""
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """Lines in the x-y plane, or triangles and quads in space.
+
+    The corners of a face run counter-clockwise as the gas sees them; the gas lies to the left of a line.
+    """
+
+    vertices: Array
+    """(vertices, 3), m."""
+    faces: Indices
+    """(faces, 2 to 4) rows of `vertices`; -1 pads a triangle among quads."""
+    centres: Array
+    """(faces, 3), m."""
+    normals: Array
+    """(faces, 3), of unit length, into the hot gas."""
+    areas: Array
+    """m²; a line counts with the sample's width."""
+    dimension: int
+    """2 for lines, else 3."""
+    coordinates: dict[str, Array]
+    """The position of each face as results report it, by axis, m."""
+
+    def __len__(self) -> int:
+        return len(self.faces)
+
+    def part(self, share: slice) -> "Surface":
+        """Some of the faces, perhaps none. It shares its arrays, and all vertices, with the whole."""
+        return replace(
+            self,
+            faces=self.faces[share],
+            centres=self.centres[share],
+            normals=self.normals[share],
+            areas=self.areas[share],
+            coordinates={axis: values[share] for axis, values in self.coordinates.items()},
+        )
+
+    def place(self, index: int) -> str:
+        """Where a face is, for a message."""
+        return place(self.coordinates, index)
+
+    def flipped(self) -> "Surface":
+        """The same faces with the gas on their other side."""
+        return replace(self, faces=reversed_faces(self.faces), normals=0.0 - self.normals)
+
+
+def place(coordinates: Mapping[str, Array], index: int) -> str:
+    """One position in words, such as "x = 0.61 m"."""
+    return ", ".join(f"{axis} = {values[index]:.6g} m" for axis, values in coordinates.items())
+
+
+def surface_of(vertices: Array, faces: Indices, width: float = 1.0) -> Surface:
+    """Measure faces that are wound as `Surface` asks. Lines are `width` wide; a collapsed face has a zero normal."""
+    dimension = 2 if faces.shape[1] == 2 else 3
+    centres, area_vectors = (_measure_lines if dimension == 2 else _measure_polygons)(vertices, faces)
+    sizes = lengths(area_vectors)
+    coordinates = dict(zip(AXES[:dimension], centres.T, strict=False))
+    areas = sizes * width if dimension == 2 else sizes
+    return Surface(vertices, faces, centres, _divide(area_vectors, sizes), areas, dimension, coordinates)
+
+
+def closed_faces(faces: Indices) -> Indices:
+    """The faces with each padded corner set to the first one, which adds an edge of no length."""
+    return np.where(faces == NO_CORNER, faces[:, :1], faces)
+
+
+def reversed_faces(faces: Indices) -> Indices:
+    """The faces with their corners in the opposite order."""
+    return np.where(faces[:, -1:] == NO_CORNER, np.roll(faces[:, ::-1], -1, axis=1), faces[:, ::-1])
+
+
+def chain_faces(count: int) -> Indices:
+    """The lines that join `count + 1` vertices in a row."""
+    return np.arange(count, dtype=np.int64)[:, None] + np.array([0, 1])
+
+
+def grid_faces(along: int, across: int) -> Indices:
+    """The quads between vertices stored as (along + 1, across + 1). Along +x and across +z, they face +y."""
+    first = np.arange(along, dtype=np.int64)[:, None] * (across + 1) + np.arange(across)
+    return first.reshape(-1, 1) + np.array([0, 1, across + 2, across + 1])
+
+
+def dots(first: Array, second: Array) -> Array:
+    """The scalar product of each pair of vectors."""
+    return np.einsum("...i,...i->...", first, second)
+
+
+def lengths(vectors: Array) -> Array:
+    """The length of each vector."""
+    return np.sqrt(dots(vectors, vectors))
+
+
+def directions(vectors: Array) -> Array:
+    """Each vector at unit length; a zero vector stays zero."""
+    return _divide(vectors, lengths(vectors))
+
+
+def _divide(vectors: Array, sizes: Array) -> Array:
+    return vectors / np.where(sizes > 0, sizes, 1)[..., None]
+
+
+def _measure_lines(vertices: Array, faces: Indices) -> tuple[Array, Array]:
+    start, end = vertices[faces[:, 0]], vertices[faces[:, 1]]
+    left = np.column_stack([start[:, 1] - end[:, 1], end[:, 0] - start[:, 0], np.zeros(len(faces))])
+    return (start + end) / 2, left
+
+
+def _measure_polygons(vertices: Array, faces: Indices) -> tuple[Array, Array]:
+    """Centroids and area vectors, from the one or two triangles that meet at the first corner."""
+    origin = vertices[faces[:, 0]]
+    second, third, *fourth = (vertices[corner] - origin for corner in closed_faces(faces).T[1:])
+    front = np.cross(second, third) / 2
+    if not fourth:
+        return origin + (second + third) / 3, front
+    whole = front + np.cross(third, fourth[0]) / 2
+    weight = _divide(dots(front, whole)[:, None], dots(whole, whole))
+    return origin + (third + weight * second + (1 - weight) * fourth[0]) / 3, whole
