@@ -1,0 +1,144 @@
+"""The coolant's flow, in a stream function ψ: the mass flux G = (-∂ψ/∂y, ∂ψ/∂x) meets continuity exactly.
+
+Multiplied by the pressure, the momentum equation reads ∇(p²/2) + drag + inertia = 0. Tested with the curl of a
+function, it keeps the pressure on the two faces only. The pressure inside follows by integration from the hot face.
+"""
+
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array, hstack
+from skfem import BilinearForm, LinearForm
+from skfem.helpers import dot
+
+from transcool.case import WallCase
+from transcool.interface import Array
+from transcool.porous.plane.grid import Field, Grid, Solver, factorise
+
+_SEALED = 1e-9
+"""The ratio of the permeabilities below which there is no cross-flow."""
+_COLDEST = 1e-3
+"""K. An iterate may be colder; a solution that is, is refused."""
+
+
+def curl(stream: Field) -> Array:
+    """The mass flux of a stream function."""
+    return np.array([-stream.grad[1], stream.grad[0]])
+
+
+def cold_flux(wall: WallCase, reservoir_pressure: float, gas_pressure: Array) -> Array:
+    """The mass flux through a wall without load or inertia: the most that these pressures drive."""
+    material, coolant = wall.material, wall.coolant
+    resistance = 2 * coolant.gas_constant * wall.coolant_temperature * wall.sample.thickness
+    drive, viscous = (reservoir_pressure**2 - gas_pressure**2) / resistance, coolant.viscosity / material.permeability
+    return 2 * drive / (viscous + np.sqrt(viscous**2 + 4 * drive / material.forchheimer))
+
+
+class Flow:
+    """The momentum equation. With `plenum`, the back face is at one pressure; without, it keeps its inflow."""
+
+    def __init__(self, wall: WallCase, grid: Grid, plenum: bool) -> None:
+        self._wall, self._grid = wall, grid
+        material = wall.material
+        self._reservoir = wall.coolant.reservoir_pressure if plenum else None
+        ratio = material.permeability_along / material.permeability
+        sealed = ratio < _SEALED
+        self._freedom = _freedom(grid, sealed, plenum, free_total=self._reservoir is not None)
+        # The Forchheimer coefficient is a length, and scales like the pores: with the root of the permeability.
+        ratios = np.array([1.0 if sealed else ratio, 1.0])[:, None, None]
+        self._viscous = wall.coolant.viscosity / (material.permeability * ratios)
+        self._inertial = 1 / (material.forchheimer * np.sqrt(ratios))
+
+    def straight(self, mass_flux: Array) -> Array:
+        """The stream function of these mass fluxes through the columns, without cross-flow."""
+        grid = self._grid
+        stream = np.empty(grid.basis.N)
+        stream[grid.nodes] = np.interp(grid.node_x, grid.edges, np.r_[0, np.cumsum(mass_flux * grid.widths)])[:, None]
+        return stream
+
+    def residual(self, stream: Array, fluid: Array, gas_pressure: Array) -> Array:
+        """The weak momentum equation at each node, at the fluid temperatures `fluid` in K."""
+        grid = self._grid
+        force = self._drag(stream, fluid)
+        _, inertia = self._integrate(force, stream, fluid, gas_pressure)
+        force[1] += (inertia / np.diff(grid.y))[grid.column_of_cell].reshape(-1, 1)
+        residual = LinearForm(lambda v, _: dot(force, curl(v))).assemble(grid.basis)
+        # Where the total flow is fixed, the pressure of the back face does no work, and any value serves.
+        head = (gas_pressure**2 - (self._reservoir or gas_pressure[0]) ** 2) / 2
+        residual[grid.edge_nodes[:, -1]] -= np.diff(head, prepend=0, append=0)
+        return residual
+
+    def solver(self, stream: Array, fluid: Array) -> Solver:
+        """What takes a residual near this state to Newton's correction of the stream function."""
+        freedom, basis = self._freedom, self._grid.basis
+        if freedom.shape[1] == 0:
+            return np.zeros_like
+        flux, scale = curl(basis.interpolate(stream)), self._specific_energy(fluid)
+        speed = np.hypot(*flux)
+        resistance, direction = scale * (self._viscous + self._inertial * speed), flux / np.maximum(speed, 1e-300)
+        steepening = scale * self._inertial * flux
+
+        def drag_change(u: Field, v: Field, _: Any) -> Array:
+            return dot(resistance * curl(u) + steepening * dot(direction, curl(u)), curl(v))
+
+        solve = factorise(freedom.T @ BilinearForm(drag_change).assemble(basis) @ freedom)
+        return lambda residual: freedom @ solve(freedom.T @ residual)
+
+    def pressure(self, stream: Array, fluid: Array, gas_pressure: Array) -> Array:
+        """In Pa, for each column (rows) on each mesh line from the back face to the hot face."""
+        return self._integrate(self._drag(stream, fluid), stream, fluid, gas_pressure)[0]
+
+    def _specific_energy(self, fluid: Array) -> Array:
+        """R Tf = p/ρ at the quadrature points."""
+        return self._wall.coolant.gas_constant * np.maximum(np.asarray(self._grid.basis.interpolate(fluid)), _COLDEST)
+
+    def _drag(self, stream: Array, fluid: Array) -> Array:
+        """R Tf (μ/K_D + |G|/K_F) G at the quadrature points."""
+        flux = curl(self._grid.basis.interpolate(stream))
+        return self._specific_energy(fluid) * (self._viscous + self._inertial * np.hypot(*flux)) * flux
+
+    def _integrate(self, drag: Array, stream: Array, fluid: Array, gas_pressure: Array) -> tuple[Array, Array]:
+        """The pressure on the mesh lines, and the share of inertia in each layer's drop of p²/2.
+
+        That is the inertia of a gas that expands on its way out, (G/φ)² R (dTf - Tf d ln p), on the columns' means.
+        """
+        grid, wall = self._grid, self._wall
+        friction, temperature = grid.layer_integrals(drag[1]), np.maximum(grid.column_means(fluid), _COLDEST)
+        weight = wall.coolant.gas_constant * (grid.column_slopes(stream)[:, 1::2] / wall.material.porosity) ** 2
+        face = gas_pressure[:, None]
+        inertia, pressure = np.zeros_like(friction), face
+        for _ in range(200):  # Each pass gains a factor of the pore Mach number squared.
+            drop = np.cumsum((friction + inertia)[:, ::-1], axis=1)[:, ::-1]
+            last, pressure = pressure, np.sqrt(np.c_[np.maximum(face**2 + 2 * drop, 1e-4 * face**2), face**2])
+            inertia = weight * (np.diff(temperature[:, ::2]) - temperature[:, 1::2] * np.diff(np.log(pressure)))
+            if np.all(np.abs(pressure - last) <= 1e-14 * pressure):
+                break
+        return pressure, inertia
+
+
+def _freedom(grid: Grid, sealed: bool, plenum: bool, free_total: bool) -> Any:
+    """A matrix whose columns are the changes that ψ may take.
+
+    ψ is constant on the impermeable sides. On both faces it is linear within each column, so that the mass flux is
+    uniform there, and the pressure is met in the mean: a step in pressure would drive an infinite flow.
+    """
+    nodes, size = grid.nodes, grid.basis.N
+
+    def hats(levels: slice) -> Any:
+        """The hat function of each inner edge, on these levels of nodes."""
+        column = np.repeat(grid.column_of_cell, 2)
+        share = (grid.node_x[:-1] - grid.edges[column]) / grid.widths[column]
+        rows = nodes[:-1, levels]
+        weights, edge = (np.repeat(np.r_[pair], rows.shape[1]) for pair in ((1 - share, share), (column, column + 1)))
+        return csr_array((weights, (np.tile(rows.ravel(), 2), edge)), shape=(size, len(grid.edges)))[:, 1:-1]
+
+    inner = nodes[1:-1, 1:-1].ravel()
+    inside = csr_array((np.ones(len(inner)), (inner, np.arange(len(inner)))), shape=(size, len(inner)))
+    changes = [inside[:, :0]] if sealed else [inside, hats(slice(-1, None))]
+    if plenum:
+        changes.append(hats(slice(None) if sealed else slice(1)))
+    if free_total:
+        ramp = np.empty((size, 1))
+        ramp[nodes, 0] = np.maximum(grid.node_x - grid.edges[-2], 0)[:, None] / grid.widths[-1]
+        changes.append(csr_array(ramp))
+    return hstack(changes, format="csr")

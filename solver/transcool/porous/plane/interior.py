@@ -1,0 +1,70 @@
+"""The inside of a solved 2D wall, averaged over the width of each column."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from transcool.case import WallCase
+from transcool.interface import Array
+from transcool.porous.plane.energy import Energy, Heating
+from transcool.porous.plane.grid import Grid, Solver
+from transcool.porous.solution import HeatFlows, Profiles
+
+
+@dataclass(frozen=True)
+class PlaneInterior:
+    """The `Interior` of the 2D model."""
+
+    wall: WallCase
+    grid: Grid
+    state: Array
+    """The nodal values of the stream function, and of the fluid's and the solid's rise."""
+    pressure: Array
+    """Pa, for each column on each mesh line in depth."""
+
+    @property
+    def thickness(self) -> float:
+        """m."""
+        return self.wall.sample.thickness
+
+    @property
+    def corner_fluid_temperature(self) -> float:
+        """The coolant's temperature in K at one point: the upstream end of the hot face."""
+        return self.wall.coolant_temperature + float(self.state[1, self.grid.nodes[0, -1]])
+
+    @cached_property
+    def mass_flux(self) -> Array:
+        """Towards the hot face, in kg/(m² s), for each column on each level of nodes."""
+        return self.grid.column_slopes(self.state[0])
+
+    @cached_property
+    def temperatures(self) -> Array:
+        """Of the fluid and of the solid, in K, for each column on each level of nodes."""
+        return self.wall.coolant_temperature + np.array([self.grid.column_means(rise) for rise in self.state[1:]])
+
+    def profiles(self, y: Array) -> Profiles:
+        """The state at ascending distances from the back face, in m."""
+        fluid, solid, flux = (self.grid.at_depths(levels, y) for levels in (*self.temperatures, self.mass_flux))
+        pressure = np.sqrt(CubicSpline(self.grid.y, self.pressure**2, axis=1)(y))
+        density = pressure / (self.wall.coolant.gas_constant * fluid)
+        return Profiles(fluid, solid, pressure, density, flux / density)
+
+    def heat_flows(self) -> HeatFlows:
+        """The terms of the heat balance."""
+        return self._energy.heat_flows(self.state[1:])
+
+    def warming(self, extra_heat_flux: Array) -> Array:
+        """The rise of the solid surface's temperature, in K, under this much more load and the same coolant flow."""
+        heating = Heating(extra_heat_flux, np.zeros_like(self.grid.widths))
+        rise = -self._solve_without_film(self._energy.residual(np.zeros_like(self.state[1:]), heating))
+        return self.grid.mean @ rise[1, self.grid.face]
+
+    @cached_property
+    def _energy(self) -> Energy:
+        return Energy(self.wall, self.grid, self.state[0])
+
+    @cached_property
+    def _solve_without_film(self) -> Solver:
+        return self._energy.solver(np.zeros_like(self.grid.widths))

@@ -1,0 +1,101 @@
+"""Where the mesh lines go: graded to the thermal layers in depth, and to the steps of the load along the wall."""
+
+from math import ceil, inf, log1p, sqrt
+
+import numpy as np
+
+from transcool.case import WallCase
+from transcool.interface import Array
+
+_STRETCH_IN_DEPTH = 0.5
+_STRETCH_ALONG = 1.0
+"""How much a cell's size grows with its distance from the nearest end."""
+
+
+def fluid_conductivity(wall: WallCase) -> float:
+    """φ κf in W/(m K); zero where the model leaves it out."""
+    if wall.model.fluid_conduction == "off":
+        return 0.0
+    assert wall.coolant.conductivity is not None
+    return wall.material.porosity * wall.coolant.conductivity
+
+
+def lines_in_depth(wall: WallCase, least_flux: float, most_flux: float, narrowest: float) -> Array:
+    """The y of the mesh lines, for mass fluxes in this range and columns no narrower than this, in m."""
+    thickness, material = wall.sample.thickness, wall.material
+    depth = _heated_depth(wall, most_flux)
+    at_face = min(0.05 * depth, _face_layer(wall, most_flux) / 2)
+    if material.conductivity_along > 0:
+        reach_of_step = narrowest * sqrt(material.solid_conductivity / material.conductivity_along)
+        at_face = min(at_face, max(0.15 * reach_of_step, 1e-3 * depth))
+    # At a fixed back face a thin layer is also a weak one. At an insulated one it holds a jump of the fluid.
+    at_back = max(0.3 * _back_layer(wall, least_flux), (1e-5 if wall.insulated else 1e-2) * thickness)
+    return _graded(thickness, min(at_back, thickness / 10), max(at_face, 1e-7 * thickness), _STRETCH_IN_DEPTH)
+
+
+def lines_along(wall: WallCase, edges: Array, most_flux: float, stepped_inflow: bool) -> Array:
+    """The x of the mesh lines: the columns' edges, and more wherever a column is wider than a step's reach."""
+    material, widths = wall.material, np.diff(edges)
+    reaches = [_heated_depth(wall, most_flux) * sqrt(material.conductivity_along / material.solid_conductivity)]
+    if material.permeability_along > 0 or stepped_inflow:
+        reaches.append(wall.sample.thickness * sqrt(material.permeability_along / material.permeability))
+    sizes = [0.15 * reach for reach in reaches]
+    neighbours = np.concatenate([[inf], widths, [inf]])
+    thinnest = max(3e-3, 1e-4 * len(widths))
+    inner = [
+        start + _within_column(width, sizes, 2 * before, 2 * after, thinnest)
+        for start, width, before, after in zip(edges, widths, neighbours, neighbours[2:], strict=False)
+    ]
+    return np.sort(np.concatenate([edges, *inner]))
+
+
+def _within_column(width: float, sizes: list[float], first: float, last: float, thinnest: float) -> Array:
+    """The lines inside a column. A layer that is too thin to grade down to gets one cell: the field jumps there."""
+    size = min((size for size in sizes if size >= thinnest * width), default=2 * width)
+    lines = _graded(width, min(size, first), min(size, last), _STRETCH_ALONG)
+    if min(sizes) >= thinnest * width:
+        return lines[1:-1]
+    sliver = max(3 * min(sizes), 1e-5 * width)
+    return np.r_[min(sliver, lines[1] / 4), lines[1:-1], width - min(sliver, (width - lines[-2]) / 4)]
+
+
+def _graded(length: float, first: float, last: float, stretch: float) -> Array:
+    """Lines from 0 to `length`, whose spacing starts at `first` and `last` and grows with the distance from each."""
+    peak = min(max((length + (last - first) / stretch) / 2, 0.0), length)
+    rising, falling = log1p(stretch * peak / first), log1p(stretch * (length - peak) / last)
+    steps = np.linspace(0, rising + falling, ceil((rising + falling) / stretch) + 1)
+    from_start, from_end = first * np.expm1(steps) / stretch, last * np.expm1(steps[::-1]) / stretch
+    return np.r_[0.0, np.where(steps <= rising, from_start, length - from_end)[1:-1], length]
+
+
+def _coefficients(wall: WallCase, mass_flux: float) -> tuple[float, float, float, float]:
+    """φ κf, (1 - φ) κs, cp G and hv. The flow is kept above zero, so that every layer has a finite thickness."""
+    material = wall.material
+    solid = (1 - material.porosity) * material.solid_conductivity
+    capacity_flux = max(wall.coolant.specific_heat * mass_flux, 1e-30)
+    return fluid_conductivity(wall), solid, capacity_flux, material.volumetric_heat_transfer
+
+
+def _decay_length(wall: WallCase, mass_flux: float) -> float:
+    """Over which the solid's temperature falls by e, without fluid conduction."""
+    _, b, m, h = _coefficients(wall, mass_flux)
+    return b / (2 * m) * (1 + sqrt(1 + 4 * m * m / (h * b)))
+
+
+def _heated_depth(wall: WallCase, mass_flux: float) -> float:
+    return min(_decay_length(wall, mass_flux), wall.sample.thickness)
+
+
+def _back_layer(wall: WallCase, mass_flux: float) -> float:
+    """Over which the entering coolant catches up with the solid."""
+    a, b, _, h = _coefficients(wall, mass_flux)
+    return max(b / (h * _decay_length(wall, mass_flux)), sqrt(a * b / (h * (a + b))))
+
+
+def _face_layer(wall: WallCase, mass_flux: float) -> float:
+    """Over which fluid conduction meets its condition at the hot face; infinite if that layer is too weak to matter."""
+    a, b, m, h = _coefficients(wall, mass_flux)
+    if a == 0:
+        return inf
+    layer = 1 / (m / a + sqrt(h / a + h / b))
+    return layer if layer > 1e-3 * _heated_depth(wall, mass_flux) or a > 0.01 * b else inf

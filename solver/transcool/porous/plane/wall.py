@@ -1,0 +1,109 @@
+"""The 2D model as a `Wall`."""
+
+import logging
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from transcool.case import WallCase
+from transcool.interface import Array, Loads
+from transcool.porous.plane import refusals
+from transcool.porous.plane.energy import Energy, Heating
+from transcool.porous.plane.flow import Flow, cold_flux
+from transcool.porous.plane.grid import Grid
+from transcool.porous.plane.interior import PlaneInterior
+from transcool.porous.plane.iteration import Problem, settle
+from transcool.porous.plane.spacing import lines_along, lines_in_depth
+from transcool.porous.solution import Columns, Film
+
+logger = logging.getLogger(__name__)
+
+_NOTABLE_INERTIA = 0.02
+"""The share of the pressure drop above which the inertia that the model leaves out earns a warning."""
+
+
+class PlaneWall:
+    """Flow and temperatures in the plane along and through the wall, on one rank.
+
+    `edges` bound the columns, in m and ascending; `width` is the wall's extent across the plane; `place` names a
+    column in messages. `mass_flux` is the inflow into each column in kg/(m² s), and overrides the case's supply.
+    """
+
+    def __init__(
+        self, wall: WallCase, edges: Array, width: float, place: Callable[[int], str], mass_flux: Array | None = None
+    ) -> None:
+        self._wall, self._place = wall, place
+        self._plenum = mass_flux is None and wall.coolant.from_plenum
+        edges = edges - edges[0]
+        if mass_flux is None and wall.coolant.mass_flow is not None:
+            mass_flux = np.full(len(edges) - 1, wall.coolant.mass_flow / (width * edges[-1]))
+        self._inflow = mass_flux
+        self._grid = _grid_for(wall, edges, mass_flux, self._plenum)
+        self._flow = Flow(wall, self._grid, self._plenum)
+        self._last: Array | None = None
+        self._warned = False
+
+    def solve(self, loads: Loads, film: Film | None = None) -> Columns:
+        """The steady state under the loads. With a film, the result holds the heat flux as the film changed it."""
+        wall, cold = self._wall, self._wall.coolant_temperature
+        heating = Heating(loads.heat_flux, np.zeros_like(loads.heat_flux))
+        if film is not None:
+            heating = Heating(loads.heat_flux + film.coefficient * (film.temperature - cold), film.coefficient)
+        problem = Problem(self._grid, self._flow, partial(Energy, wall, self._grid), cold, loads.pressure, heating)
+        interior = self._steady_interior(problem)
+        refusals.check_solution(interior, self._place)
+        self._last = interior.state
+        self._warn_of_inertia(interior)
+        fluid, solid = interior.temperatures[:, :, -1]
+        outflow = np.maximum(interior.mass_flux[:, -1], 0)
+        return Columns(
+            loads.pressure, heating.at(solid - cold), outflow, fluid, solid, interior.pressure[:, 0], interior
+        )
+
+    def _steady_interior(self, problem: Problem) -> PlaneInterior:
+        cold_state = self._cold_state(problem.gas_pressure)
+        state, steady = (cold_state, False) if self._last is None else settle(problem, self._last)
+        if not steady:  # A refusal must not depend on the solves before it.
+            state, steady = settle(problem, cold_state)
+        pressure = self._flow.pressure(state[0], problem.coolant_temperature + state[1], problem.gas_pressure)
+        interior = PlaneInterior(self._wall, self._grid, state, pressure)
+        if not steady:
+            raise refusals.unsteady(interior, problem.heating.flux, self._plenum, self._place)
+        return interior
+
+    def _cold_state(self, gas_pressure: Array) -> Array:
+        """A wall without load or cross-flow, if the supply can work at all."""
+        inflow, reservoir_pressure = self._inflow, self._wall.coolant.reservoir_pressure
+        if inflow is None:
+            assert reservoir_pressure is not None
+            refusals.check_reservoir(reservoir_pressure, gas_pressure, self._place)
+            inflow = cold_flux(self._wall, reservoir_pressure, gas_pressure)
+        refusals.check_heat_sink(self._wall, inflow, self._place)
+        return np.outer([1, 0, 0], self._flow.straight(inflow))
+
+    def _warn_of_inertia(self, interior: PlaneInterior) -> None:
+        """Cross-flow changes the dynamic pressure along a column, which the momentum equation leaves out."""
+        pressure, wall = interior.pressure, self._wall
+        volume = wall.coolant.gas_constant * interior.temperatures[0, :, -1] / pressure[:, -1]
+        dynamic = volume * np.ptp(interior.mass_flux**2, axis=1) / (2 * wall.material.porosity**2)
+        drop = np.max(pressure[:, 0] - pressure[:, -1])
+        if not self._warned and dynamic.max() > _NOTABLE_INERTIA * drop > 0:
+            self._warned = True
+            logger.warning(
+                "The 2D model leaves out the inertia of the cross-flow, which reaches %.0f%% of the pressure drop at %s",
+                100 * dynamic.max() / drop,
+                self._place(int(np.argmax(dynamic))),
+            )
+
+
+def _grid_for(wall: WallCase, edges: Array, inflow: Array | None, plenum: bool) -> Grid:
+    """The mesh follows from the case and never from the loads, so that results are smooth in them."""
+    if inflow is None:
+        assert wall.coolant.reservoir_pressure is not None
+        most = float(cold_flux(wall, wall.coolant.reservoir_pressure, np.zeros(1))[0])
+        least = most / 10
+    else:
+        least, most = float(inflow.min()), float(inflow.max())
+    x = lines_along(wall, edges, most, stepped_inflow=plenum or least < most)
+    return Grid(x, lines_in_depth(wall, least, most, float(np.diff(edges).min())), edges)
