@@ -44,8 +44,7 @@ def _dispatcher(function: Function, options: dict[str, Any]) -> Function:
 @cache
 def _cache_folder(configured: str, package: Path) -> str:
     # Numba misses a change in a kernel that is called from another file, so the folder is named after all of them.
-    sources = (path.read_bytes() for path in sorted(package.glob("*.py")))
-    digest = hashlib.sha256(b"".join(source for source in sources if b"@compiled" in source)).hexdigest()
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(package.glob("*.py")))).hexdigest()
     root = configured or os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
     return str(Path(root, "transcool", f"{package.name}-{digest[:16]}"))
 

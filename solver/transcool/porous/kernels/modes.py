@@ -1,0 +1,118 @@
+"""Kernels for lateral conduction: the rates of a cosine mode, the sum of its exponentials, and the pressure."""
+
+from math import inf, sqrt
+
+from transcool.interface import Array
+from transcool.jit import compiled
+from transcool.porous.kernels.exponential import exponential, integrals
+from transcool.porous.kernels.lanes import LANES, NODES, Lanes, over_lanes
+from transcool.porous.kernels.medium import Medium
+from transcool.porous.kernels.momentum import check_table, cross_panel, set_allowance, set_flow
+from transcool.porous.kernels.temperature import (
+    FLUID,
+    FLUID_INTEGRAL,
+    FLUID_SLOPE,
+    SOLID,
+    SOLID_SLOPE,
+    capacity_flux,
+    phase_shares,
+)
+
+
+@compiled
+def _operators(medium: Medium, m: float, k2: float, rate: float) -> tuple[float, float]:
+    """What the fluid's and the solid's transport terms make of exp(rate y) cos(k x)."""
+    fluid = m * rate + medium.fluid_conductivity * (k2 - rate * rate)
+    return fluid, medium.lateral_conductivity * k2 - medium.solid_conductivity * rate * rate
+
+
+@compiled
+def _root(medium: Medium, m: float, k2: float, positive: float, negative: float) -> float:
+    """Bisect (h + fluid)(h + solid) - h², expanded so that small roots keep their digits, between these two signs."""
+    while True:
+        middle = (positive + negative) / 2
+        if not min(positive, negative) < middle < max(positive, negative):
+            return middle
+        fluid, solid = _operators(medium, m, k2, middle)
+        if medium.exchange * (fluid + solid) + fluid * solid > 0:
+            positive = middle
+        else:
+            negative = middle
+
+
+@compiled
+def mode_exponentials(medium: Medium, mass_flux: float, squared_wavenumbers: Array, out: Array) -> None:
+    """Fill `out[:, mode, j]` with the rate of exponential j, and its amplitudes in θf, θs and θs - θf.
+
+    The rates are real. The zeros of the two factors in `_root` and zero itself separate them.
+    """
+    a, b, h, m = medium.fluid_conductivity, medium.solid_conductivity, medium.exchange, capacity_flux(medium, mass_flux)
+    reach = 2 * ((h * h / (a * b)) ** (1 / 4) if a > 0 else (h * h / (m * b)) ** (1 / 3))
+    for mode, k2 in enumerate(squared_wavenumbers):
+        solid_zero = sqrt((h + medium.lateral_conductivity * k2) / b)
+        spread = m + sqrt(m * m + 4 * a * (h + a * k2))
+        low, high = 2 * (h + a * k2) / spread, spread / (2 * a) if a > 0 else inf
+        left, right = -max(low, solid_zero), max(high, solid_zero)
+        brackets = (
+            (left - reach, left),
+            (0.0, -min(low, solid_zero)),
+            (0.0, min(high, solid_zero)),
+            (right + reach, right),
+        )
+        for j in range(out.shape[2]):
+            rate = _root(medium, m, k2, brackets[j][0], brackets[j][1])
+            fluid_term, solid_term = _operators(medium, m, k2, rate)
+            fluid, solid = phase_shares(h + fluid_term, h + solid_term, h)
+            difference = -solid * solid_term / h if abs(h + solid_term) > h else fluid * fluid_term / h
+            out[0, mode, j], out[1, mode, j], out[2, mode, j], out[3, mode, j] = rate, fluid, solid, difference
+
+
+@compiled
+def mode_states(thickness: float, rates: Array, fluid: Array, solid: Array, y: float, out: Array) -> None:
+    """Add each mode's state at y for a unit load to `out`, whose rows are those of `temperature.unit_states`."""
+    for mode in range(len(rates)):
+        for j in range(rates.shape[1]):
+            rate = rates[mode, j]
+            value = exponential(rate, y, thickness)
+            out[FLUID, mode] += fluid[mode, j] * value
+            out[FLUID_SLOPE, mode] += fluid[mode, j] * rate * value
+            out[FLUID_INTEGRAL, mode] += (
+                fluid[mode, j] * integrals(rate, value, exponential(rate, 0.0, thickness), y)[0]
+            )
+            out[SOLID, mode] += solid[mode, j] * value
+            out[SOLID_SLOPE, mode] += solid[mode, j] * rate * value
+
+
+@over_lanes
+def cross_tabulated(
+    medium: Medium,
+    mass_flux: float,
+    height: float,
+    table: Array,
+    state: tuple[Array, Array, Array],
+    whole_span: bool,
+    crossed: Array,
+    workspace: Lanes,
+) -> None:
+    """`momentum.cross_panel` for columns whose table is given, by entry, quantity and column.
+
+    `state` holds the pressure at the hot face, the excess at the panel's top, and the allowed error, which is set
+    here when the panel is a whole span.
+    """
+    lanes, (pressure, excess, allowed) = workspace[0], state
+    for start in range(0, len(pressure), LANES):
+        count = min(LANES, len(pressure) - start)
+        for k in range(count):
+            set_flow(medium, lanes, k, mass_flux, pressure[start + k])
+            lanes.load[k], lanes.height[k] = 1.0, height
+            lanes.excess[k], lanes.allowed[k] = excess[start + k], allowed[start + k]
+        for i in range(NODES + 2):
+            for k in range(count):
+                lanes.rise[i, k], lanes.slope[i, k] = table[i, FLUID, start + k], table[i, FLUID_SLOPE, start + k]
+                lanes.integral[i, k] = table[i, FLUID_INTEGRAL, start + k]
+        check_table(lanes, count)
+        if whole_span:
+            set_allowance(medium.base_temperature, lanes, count)
+        cross_panel(medium.base_temperature, lanes, count)
+        for k in range(count):
+            crossed[start + k], allowed[start + k] = lanes.crossed[k], lanes.allowed[k]
