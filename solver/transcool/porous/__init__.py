@@ -1,1 +1,17 @@
 """The porous wall. It knows nothing of the hot gas or of files."""
+
+from transcool.porous.api import solve_columns
+from transcool.porous.assembly import AssembledWall, build_wall
+from transcool.porous.solution import Columns, Film, Profiles, Wall, interior_of, response_of
+
+__all__ = [
+    "AssembledWall",
+    "Columns",
+    "Film",
+    "Profiles",
+    "Wall",
+    "build_wall",
+    "interior_of",
+    "response_of",
+    "solve_columns",
+]

@@ -1,0 +1,75 @@
+"""Independent columns, each with a given mass flux."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from transcool.interface import Array, Loads
+from transcool.parallel import Team
+from transcool.porous.kernels.lanes import new_lanes
+from transcool.porous.kernels.march import march_columns
+from transcool.porous.kernels.medium import Medium
+from transcool.porous.kernels.temperature import SOLID
+from transcool.porous.refusals import Place, check_cooled, choked, frozen
+from transcool.porous.solution import Columns, Film
+from transcool.porous.states import StraightInterior, unit_state
+
+
+@dataclass(frozen=True)
+class ColumnWall:
+    """Columns that trade no heat. It implements `Wall`."""
+
+    medium: Medium
+    mass_flux: Array
+    place: Place
+    team: Team
+
+    def solve(self, loads: Loads, film: Film | None = None) -> Columns:
+        heat_flux = filmed(self.medium, self.mass_flux, loads.heat_flux, film)
+        with self.team.together():
+            return solve_independent(self.medium, self.mass_flux, heat_flux, loads.pressure, self.place)
+
+
+def filmed(medium: Medium, mass_flux: Array, heat_flux: Array, film: Film | None) -> Array:
+    """The heat flux at which each column and its film agree on the surface temperature."""
+    if film is None:
+        return heat_flux
+    compliance = unit_state(medium, mass_flux, medium.thickness)[SOLID]
+    on_cold_wall = heat_flux + film.coefficient * (film.temperature - medium.base_temperature)
+    return on_cold_wall / (1 + film.coefficient * compliance)
+
+
+def march(
+    medium: Medium,
+    given: tuple[Array, Array, Array],
+    span: tuple[float, float] | None = None,
+    excess: Array | None = None,
+) -> tuple[Array, Array, Array]:
+    """Tf(L), Ts(L) and p² - p(L)² at the bottom of a span, by default the wall, for the given G, q and p(L)."""
+    count = len(given[0])
+    found = np.empty(count), np.empty(count), np.zeros(count) if excess is None else excess.copy()
+    mass_flux, heat_flux, pressure = (np.require(values, float, "CW") for values in given)  # one compiled variant
+    march_columns(medium, span or (0.0, medium.thickness), (mass_flux, heat_flux, pressure), found, new_lanes())
+    return found
+
+
+def solve_independent(medium: Medium, mass_flux: Array, heat_flux: Array, pressure: Array, place: Place) -> Columns:
+    """Solve each column by itself, or say which has no solution."""
+    check_cooled(medium, place, mass_flux, heat_flux)
+    given = mass_flux, heat_flux, pressure
+    fluid, solid, excess = march(medium, given)
+    if np.isnan(excess.min(initial=0)):
+        i = int(np.argmax(np.isnan(excess)))
+        if min(fluid[i], solid[i]) <= 0:
+            raise frozen(medium, place(i), heat_flux[i], min(fluid[i], solid[i]))
+        raise choked(medium, place(i), mass_flux[i], heat_flux[i], pressure[i], fluid[i])
+    excess += pressure * pressure
+    interior = StraightInterior(
+        medium,
+        mass_flux,
+        pressure,
+        state=lambda y: heat_flux * unit_state(medium, mass_flux, y),
+        descend=lambda bottom, top, above: march(medium, given, (bottom, top), above)[2],
+        compliance=lambda extra: extra * unit_state(medium, mass_flux, medium.thickness)[SOLID],
+    )
+    return Columns(pressure, heat_flux, mass_flux, fluid, solid, np.sqrt(excess, out=excess), interior)

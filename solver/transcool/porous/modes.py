@@ -1,0 +1,56 @@
+"""The closed form of each cosine mode of a rectangular wall with adiabatic sides and a uniform mass flux.
+
+A load cos(k x) keeps its shape through the wall, and adds -k² T to both second derivatives of a column.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from transcool.interface import Array
+from transcool.porous.kernels.medium import Medium
+from transcool.porous.kernels.modes import mode_exponentials, mode_states
+from transcool.porous.kernels.temperature import QUANTITIES
+from transcool.porous.states import unit_state
+
+
+@dataclass(frozen=True)
+class Modes:
+    """For each mode but the first, which is a plain column: its exponentials' rates, and their weights in θf and θs."""
+
+    medium: Medium
+    mass_flux: float
+    rates: Array
+    fluid: Array
+    solid: Array
+
+    def unit_state(self, y: float) -> Array:
+        """The QUANTITIES at y of each mode under a unit load."""
+        state = np.zeros((len(QUANTITIES), 1 + len(self.rates)))
+        state[:, :1] = unit_state(self.medium, np.array([self.mass_flux]), y)
+        mode_states(self.medium.thickness, self.rates, self.fluid, self.solid, y, state[:, 1:])
+        return state
+
+
+def solve_modes(medium: Medium, mass_flux: float, squared_wavenumbers: Array) -> Modes:
+    """The modes with these k², in 1/m², of which the first must be zero."""
+    a, b, m = medium.fluid_conductivity, medium.solid_conductivity, medium.specific_heat * mass_flux
+    k2 = squared_wavenumbers[1:]
+    exponentials = np.empty((4, len(k2), 4 if a > 0 else 3))
+    mode_exponentials(medium, mass_flux, k2, exponentials)
+    rates, fluid, solid, difference = exponentials
+    at_back = np.exp(-np.maximum(rates, 0) * medium.thickness)
+    at_face = np.exp(np.minimum(rates, 0) * medium.thickness)
+
+    conditions = [(b * solid * rates + m * difference) * at_face]
+    if medium.insulated:
+        conditions += [solid * rates * at_back, fluid * (m - a * rates) * at_back]
+    else:
+        conditions += [solid * at_back, fluid * at_back]
+    if a > 0:  # The exchange condition means that the fluid's conduction terms cancel.
+        conditions += [fluid * (rates if medium.zero_gradient else rates**2 - k2[:, None]) * at_face]
+    matrix = np.stack(conditions, axis=1)
+    row_sizes = np.abs(matrix).max(axis=2, keepdims=True)
+    unit_load = np.eye(len(conditions))[:, :1]
+    weights = np.linalg.solve(matrix / row_sizes, unit_load / row_sizes)[..., 0]
+    return Modes(medium, mass_flux, rates.copy(), weights * fluid, weights * solid)

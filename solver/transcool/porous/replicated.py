@@ -1,0 +1,54 @@
+"""A serial wall model under MPI: every rank solves the whole of it, and keeps its own columns."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from transcool.interface import Array, Indices, Loads
+from transcool.parallel import Team
+from transcool.porous.solution import Columns, Film, HeatFlows, Interior, Profiles, Wall, interior_of
+
+
+class ReplicatedWall:
+    """Wraps a wall that wants all columns, in the order `order`. It implements `Wall`."""
+
+    def __init__(self, whole: Wall, order: Indices, team: Team) -> None:
+        self._whole = whole
+        self._layout = _Layout(order, np.argsort(order)[team.share(len(order))], team)
+
+    def solve(self, loads: Loads, film: Film | None = None) -> Columns:
+        layout = self._layout
+        solved = self._whole.solve(Loads(*layout.join(loads)), film and Film(*layout.join(film)))
+        return Columns(*layout.keep(solved), _interior=_Part(interior_of(solved), layout))  # type: ignore[misc]
+
+
+@dataclass(frozen=True)
+class _Layout:
+    order: Indices
+    own: Indices
+    team: Team
+
+    def join(self, record: object) -> list[Array]:
+        return [self.team.join(values)[self.order] for values in vars(record).values()]
+
+    def keep(self, record: object) -> list[Array]:
+        return [values[self.own] for values in vars(record).values() if isinstance(values, np.ndarray)]
+
+
+@dataclass(frozen=True)
+class _Part:
+    whole: Interior
+    layout: _Layout
+
+    @property
+    def thickness(self) -> float:
+        return self.whole.thickness
+
+    def profiles(self, y: Array) -> Profiles:
+        return Profiles(*self.layout.keep(self.whole.profiles(y)))
+
+    def heat_flows(self) -> HeatFlows:
+        return HeatFlows(*self.layout.keep(self.whole.heat_flows()))
+
+    def warming(self, extra_heat_flux: Array) -> Array:
+        return self.whole.warming(self.layout.team.join(extra_heat_flux)[self.layout.order])[self.layout.own]

@@ -1,0 +1,61 @@
+"""What follows from the temperatures of a wall whose coolant flows straight through it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from transcool.interface import Array
+from transcool.porous.kernels.medium import Medium
+from transcool.porous.kernels.temperature import FLUID, FLUID_SLOPE, QUANTITIES, SOLID, SOLID_SLOPE, unit_states
+from transcool.porous.solution import HeatFlows, Profiles
+
+
+def unit_state(medium: Medium, mass_flux: Array, y: float) -> Array:
+    """The QUANTITIES at y of independent columns under a unit load: a row for each, which broadcasts over columns."""
+    distinct = mass_flux[:1] if np.all(mass_flux == mass_flux[:1]) else mass_flux
+    state = np.empty((len(QUANTITIES), len(distinct)))
+    unit_states(medium, np.array(distinct), y, state)
+    return state
+
+
+@dataclass(frozen=True)
+class StraightInterior:
+    """The inside of a wall without cross-flow. It implements `Interior`."""
+
+    medium: Medium
+    mass_flux: Array
+    pressure: Array
+    state: Callable[[float], Array]
+    """The QUANTITIES at a y, under the wall's load."""
+    descend: Callable[[float, float, Array], Array]
+    """p² - p(L)² at the first y, from its value at the second."""
+    compliance: Callable[[Array], Array]
+
+    @property
+    def thickness(self) -> float:
+        return self.medium.thickness
+
+    def warming(self, extra_heat_flux: Array) -> Array:
+        return self.compliance(extra_heat_flux)
+
+    def profiles(self, y: Array) -> Profiles:
+        fluid, solid, pressure = np.empty((3, len(y), len(self.pressure)))
+        excess = np.zeros(len(self.pressure))
+        for level, (bottom, top) in reversed(list(enumerate(pairwise([*y, self.thickness])))):
+            state = self.state(float(bottom))
+            fluid[level], solid[level] = self.medium.base_temperature + state[[FLUID, SOLID]]
+            excess = self.descend(float(bottom), float(top), excess)
+            pressure[level] = np.sqrt(self.pressure**2 + excess)
+        density = pressure / (self.medium.gas_constant * fluid)
+        return Profiles(fluid.T, solid.T, pressure.T, density.T, (self.mass_flux / density).T)
+
+    def heat_flows(self) -> HeatFlows:
+        medium, face, back = self.medium, self.state(self.thickness), self.state(0.0)
+        lost = medium.fluid_conductivity * back[FLUID_SLOPE] + medium.solid_conductivity * back[SOLID_SLOPE]
+        return HeatFlows(
+            fluid_conduction=medium.fluid_conductivity * face[FLUID_SLOPE],
+            coolant=medium.specific_heat * self.mass_flux * face[SOLID],
+            backside=np.zeros_like(lost) if medium.insulated else lost,
+        )
