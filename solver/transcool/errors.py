@@ -20,6 +20,10 @@ class SolutionError(TranscoolError, RuntimeError):
     """The input is valid, but has no solution, or none was reached."""
 
 
+class StarvedError(SolutionError):
+    """There is no solution because too little coolant flows. Sizing needs to know which way to go."""
+
+
 def suggest(name: str, valid: Iterable[str]) -> str:
     """The remedy for an unknown name: the nearest valid one, or else all of them."""
     names = list(valid)

@@ -10,7 +10,10 @@ from pathlib import Path
 from typing import Any, TypeVar, cast, overload
 
 import numba
+import numpy as np
 from numba.core import event
+
+from transcool.interface import Array
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -26,6 +29,11 @@ def compiled(function: Any = None, /, **options: Any) -> Any:
     if function is None:
         return lambda function: _dispatcher(function, options)
     return _dispatcher(function, options)
+
+
+def kernel_array(values: Array) -> Array:
+    """The values as a contiguous, writable array. Numba would compile a kernel anew for any other kind."""
+    return np.require(values, float, ["C", "W"])
 
 
 def _dispatcher(function: Function, options: dict[str, Any]) -> Function:

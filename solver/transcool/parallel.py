@@ -2,6 +2,7 @@
 
 import os
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -23,6 +24,7 @@ _LAUNCHERS = (
     ("MV2_COMM_WORLD_SIZE", "MV2_COMM_WORLD_RANK"),
     ("SLURM_STEP_NUM_TASKS", "SLURM_PROCID"),
 )
+_PATIENCE = 10.0
 MPI_REMEDY = (
     "install an MPI (Debian: apt install openmpi-bin; without root: pip install mpich), "
     "and start transcool with that MPI's own mpiexec"
@@ -36,6 +38,8 @@ class Team:
     communicator: Any = None
     rank: int = 0
     size: int = 1
+    emergency: Any = None
+    """A second communicator, on which failing ranks can meet while others wait in a collective call."""
 
     @property
     def leads(self) -> bool:
@@ -83,6 +87,17 @@ class Team:
             if reported is not None:
                 raise reported
 
+    def all_failed(self) -> bool:
+        """For a rank that has failed: whether all the others have too. If not, they may be waiting for it."""
+        if self.size == 1:
+            return True
+        meeting, deadline = self.emergency.Ibarrier(), time.monotonic() + _PATIENCE
+        while time.monotonic() < deadline:
+            if meeting.Test():
+                return True
+            time.sleep(0.01)
+        return False
+
     def abort(self, status: int) -> None:
         """End all ranks from this one alone, which is the only way out when the others wait for it."""
         if self.size > 1:
@@ -120,7 +135,7 @@ def world() -> Team:
     communicator = load_mpi().COMM_WORLD
     if size > 1 and communicator.size == 1:
         raise _foreign_launcher(size, "each believes that it is alone")
-    team = Team(communicator, communicator.rank, communicator.size)
+    team = Team(communicator, communicator.rank, communicator.size, communicator.Dup())
     _abort_on_uncaught_error(team)
     return team
 

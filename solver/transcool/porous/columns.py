@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from transcool.interface import Array, Loads
+from transcool.jit import kernel_array
 from transcool.parallel import Team
 from transcool.porous.kernels.lanes import new_lanes
 from transcool.porous.kernels.march import march_columns
@@ -48,7 +49,7 @@ def march(
     """Tf(L), Ts(L) and p² - p(L)² at the bottom of a span, by default the wall, for the given G, q and p(L)."""
     count = len(given[0])
     found = np.empty(count), np.empty(count), np.zeros(count) if excess is None else excess.copy()
-    mass_flux, heat_flux, pressure = (np.require(values, float, "CW") for values in given)  # one compiled variant
+    mass_flux, heat_flux, pressure = (kernel_array(values) for values in given)
     march_columns(medium, span or (0.0, medium.thickness), (mass_flux, heat_flux, pressure), found, new_lanes())
     return found
 

@@ -6,10 +6,12 @@ Every rank transforms the whole grid, one depth at a time, and keeps its own col
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import fft
 
 from transcool.geometry import Grid
 from transcool.interface import Array, Loads
+from transcool.jit import kernel_array
 from transcool.parallel import Team
 from transcool.porous.kernels.lanes import POSITIONS, new_lanes
 from transcool.porous.kernels.medium import Medium
@@ -37,7 +39,7 @@ class LateralWall:
         self._at_face = self._modes.unit_state(medium.thickness)
 
     def solve(self, loads: Loads, film: Film | None = None) -> Columns:
-        medium, pressure = self._medium, np.require(loads.pressure, float, "CW")
+        medium, pressure = self._medium, kernel_array(loads.pressure)
         heat_flux = loads.heat_flux if film is None else self._filmed(loads.heat_flux, film)
         mass_flux = np.full(len(heat_flux), self._mass_flux)
         amplitudes = self._to_modes(self._on_grid(heat_flux))
@@ -115,7 +117,7 @@ class LateralWall:
                 return crossed
         return excess
 
-    def _refuse_choked(self, heat_flux: Array, pressure: Array, fluid: Array, failed: Array) -> None:
+    def _refuse_choked(self, heat_flux: Array, pressure: Array, fluid: Array, failed: NDArray[np.bool_]) -> None:
         if failed.any():
             i = int(np.argmax(failed))
             raise choked(self._medium, self._place(i), self._mass_flux, heat_flux[i], pressure[i], fluid[i])

@@ -5,8 +5,9 @@ from itertools import count
 
 import numpy as np
 
-from transcool.errors import SolutionError
+from transcool.errors import SolutionError, StarvedError
 from transcool.interface import Array, Loads
+from transcool.jit import kernel_array
 from transcool.parallel import Team
 from transcool.porous.columns import filmed, march, solve_independent
 from transcool.porous.kernels import search
@@ -84,9 +85,8 @@ class PlenumWall:
                 if self.reservoir_pressure
                 else "coolant.mass_flow, and with it the reservoir pressure,"
             )
-            raise SolutionError(
-                _MESSAGES[outcome].format(place=place, given=reservoir_pressure, needed=needed, key=key)
-            )
+            kind = SolutionError if outcome == search.CHOKED else StarvedError
+            raise kind(_MESSAGES[outcome].format(place=place, given=reservoir_pressure, needed=needed, key=key))
 
 
 _MESSAGES = {
@@ -103,7 +103,7 @@ _MESSAGES = {
 def _search(medium: Medium, reservoir_pressure: float, loads: Loads, film: Film | None) -> search.Searches:
     """The ended search of each column. One that gets no coolant has a mass flux of about zero."""
     searches = np.zeros(len(loads.pressure), search.SEARCH)
-    search.begin(medium, float(reservoir_pressure), np.require(loads.pressure, float, "CW"), searches)
+    search.begin(medium, float(reservoir_pressure), kernel_array(loads.pressure), searches)
     active = np.flatnonzero(searches["outcome"] == search.SOLVED)
     for step in count():
         if not len(active):

@@ -23,7 +23,8 @@ SEARCH = np.dtype(
     align=True,
 )
 """The state of one column's search."""
-Search = Searches = Any
+Search = Any
+Searches = Any
 
 _TOLERANCE = 1e-10
 _LEAST_SHARE_OF_COLD_FLUX = 1e-12

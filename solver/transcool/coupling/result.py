@@ -1,0 +1,153 @@
+"""What a simulation found, and the figures that sum it up."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from transcool.case import Case
+from transcool.coupling.iteration import Step
+from transcool.hotgas import GasFlow, GasWall
+from transcool.interface import Array
+from transcool.porous import AssembledWall, Columns, interior_of
+from transcool.version import __version__
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Domains:
+    """The solved domains as the result files need them. They are no part of the public record."""
+
+    wall: AssembledWall | None
+    flow: GasFlow | None
+
+
+@dataclass(frozen=True)
+class Result:
+    """The outcome of a run, in SI units."""
+
+    case: Case
+    """The case as it was run."""
+    summary: Mapping[str, Any]
+    """The contents of summary.json."""
+    columns: Columns | None = field(repr=False)
+    """The porous wall; None for an uncooled flow."""
+    history: Sequence[Step] = field(repr=False)
+    _domains: Domains = field(repr=False)
+
+    @property
+    def converged(self) -> bool:
+        """Whether gas and wall agree within the tolerance. If not, the other values are no solution."""
+        return self.summary["converged"]
+
+    @property
+    def iterations(self) -> int:
+        """The number of hot-gas solves."""
+        return self.summary["iterations"]
+
+    @property
+    def residual(self) -> float:
+        """The last mismatch between gas and wall, K."""
+        return self.summary["residual"]
+
+    @property
+    def peak_temperature(self) -> float:
+        """Of the sample's hot face, or of the lower wall in an uncooled flow, K."""
+        return self.summary["peak_temperature"]
+
+    @property
+    def reservoir_pressure(self) -> float | None:
+        """The highest that any column needs, Pa."""
+        return self.summary["reservoir_pressure"]
+
+    @property
+    def mass_flow(self) -> float:
+        """Of the coolant, kg/s."""
+        return self.summary["mass_flow"]
+
+    @property
+    def x(self) -> Array:
+        """The centres of the columns, m."""
+        wall = self._domains.wall
+        return wall.surface.centres[wall.share, 0] if wall else np.empty(0)
+
+    @property
+    def wall(self) -> GasWall | None:
+        """The gas along the lower wall: the columns of wall.csv."""
+        return self._domains.flow.wall if self._domains.flow else None
+
+
+def domains_of(result: Result) -> Domains:
+    """The solved domains behind a result."""
+    return result._domains
+
+
+def make_result(
+    case: Case,
+    domains: Domains,
+    columns: Columns | None,
+    timings: Mapping[str, float],
+    history: Sequence[Step] = (),
+    failure: str | None = None,
+) -> Result:
+    """Sum a run up. `failure` says why it did not converge. Under MPI this is collective."""
+    summary: dict[str, Any] = {
+        "format_version": FORMAT_VERSION,
+        "transcool_version": __version__,
+        "converged": failure is None,
+        "failure": failure,
+        "iterations": len(history) or int(domains.flow is not None),
+        "residual": history[-1].residual if history else 0.0,
+    }
+    if domains.wall and columns:
+        case = case.replace({"model.lateral_conduction": domains.wall.lateral_conduction})
+        summary |= _wall_figures(case, domains.wall, columns)
+    elif domains.flow:
+        peak = float(domains.flow.wall.temperature.max())
+        summary |= {"peak_temperature": peak, "reservoir_pressure": None, "mass_flow": 0.0, "blowing_ratio": 0.0}
+    if flow := domains.flow:
+        summary["hot_gas"] = {
+            key: float(getattr(flow, key)) for key in ("mass_imbalance", "energy_imbalance", "y_plus")
+        }
+    return Result(case, summary | {"timings": dict(timings)}, columns, tuple(history), domains)
+
+
+def _wall_figures(case: Case, wall: AssembledWall, columns: Columns) -> dict[str, Any]:
+    team, areas, area = wall.team, wall.surface.areas[wall.share], float(wall.surface.areas.sum())
+    mass_flow = team.sum(columns.mass_flux * areas)
+    surface_temperature = team.join(columns.solid_temperature)
+    hottest = int(np.argmax(surface_temperature))
+    sound_speed = np.sqrt(wall.case.coolant.gas_constant * columns.fluid_temperature)
+    pore_mach = columns.mass_flux * sound_speed / (wall.case.material.porosity * columns.pressure)
+    return {
+        "peak_temperature": float(surface_temperature[hottest]),
+        "peak_position": {name: float(values[hottest]) for name, values in wall.surface.coordinates.items()},
+        "reservoir_pressure": team.max(columns.reservoir_pressure),
+        "mass_flow": mass_flow,
+        "blowing_ratio": mass_flow / area / case.hot_gas.mass_flux if case.hot_gas else None,
+        "least_mass_flux": -team.max(-columns.mass_flux),
+        "largest_mass_flux": team.max(columns.mass_flux),
+        "pore_mach_number": team.max(pore_mach),
+        "heat_balance": _heat_balance(wall, columns),
+        "paper_conditions": {
+            "heated": team.max(-columns.heat_flux) < 0,
+            "dense": team.max(pore_mach * np.sqrt(columns.fluid_temperature / wall.case.coolant_temperature)) < 1,
+        },
+        "porous": wall.case.model.porous,
+        "lateral_conduction": wall.lateral_conduction,
+        "columns": len(wall.surface),
+        "area": area,
+        "ranks": team.size,
+    }
+
+
+def _heat_balance(wall: AssembledWall, columns: Columns) -> dict[str, float]:
+    """The heat flows in W, and what is left of their balance as a share of the load."""
+    areas = wall.surface.areas[wall.share]
+    fluxes = {"hot_gas": columns.heat_flux, **vars(interior_of(columns).heat_flows())}
+    flows = {name: wall.team.sum(flux * areas) for name, flux in fluxes.items()}
+    left = flows["hot_gas"] + flows["fluid_conduction"] - flows["coolant"] - flows["backside"]
+    load = wall.team.sum(np.abs(columns.heat_flux) * areas)
+    return flows | {"imbalance": left / load if load else 0.0}
