@@ -1,0 +1,133 @@
+"""The output folder: files appear in it whole or not at all, and only transcool's own are ever replaced.
+
+A hidden ledger holds a fingerprint of each file that transcool wrote. A file without one, or changed since, is the
+user's.
+"""
+
+import hashlib
+import json
+import os
+import shutil
+import signal
+import tempfile
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from fnmatch import fnmatch
+from pathlib import Path
+
+from transcool.errors import InputError, TranscoolError
+from transcool.parallel import ALONE, Team
+
+_LEDGER = ".transcool-files.json"
+_STAGING = ".transcool-staging-"
+
+
+def check_folder(folder: Path, names: Iterable[str], team: Team = ALONE) -> None:
+    """Before any work is done, refuse a folder that cannot take files of these names."""
+    with team.together():
+        if not team.leads:
+            return
+        try:
+            existing = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+            Path(tempfile.mkdtemp(prefix=_STAGING, dir=existing)).rmdir()
+        except OSError as error:
+            raise InputError(
+                f"{folder}: results cannot be written there ({error.strerror}); choose another folder with --out"
+            ) from None
+        _refuse_foreign(folder, names, _read_ledger(folder))
+
+
+@contextmanager
+def publishing(folder: Path, replaces: Iterable[str] = (), team: Team = ALONE) -> Iterator[Path]:
+    """A staging folder, whose files move into `folder` once the block has ended well.
+
+    Earlier files of ours that match a pattern in `replaces` are removed then, so that no two runs are mixed.
+    """
+    staging = None
+    try:
+        with team.together():
+            if team.leads:
+                folder.mkdir(parents=True, exist_ok=True)
+                staging = Path(tempfile.mkdtemp(prefix=_STAGING, dir=folder.absolute()))
+        shared = team.broadcast(staging)
+        assert shared is not None
+        yield shared
+        with team.together():
+            if team.leads:
+                _publish(shared, folder, list(replaces))
+    except OSError as error:
+        raise TranscoolError(
+            f"{folder}: the results could not be written ({error.strerror or error}), and earlier ones are as they "
+            "were. Free some space, or choose another folder with --out"
+        ) from None
+    finally:
+        if staging:
+            shutil.rmtree(staging, ignore_errors=True)
+
+
+def _publish(staging: Path, folder: Path, replaces: list[str]) -> None:
+    ledger = _read_ledger(folder)
+    fresh = {path.name: [_flushed_fingerprint(path)] for path in staging.iterdir()}
+    _refuse_foreign(folder, fresh, ledger)
+    ours = {name: prints for name, prints in ledger.items() if _is_ours(folder / name, prints)}
+    stale = [name for name in ours if name not in fresh and any(fnmatch(name, pattern) for pattern in replaces)]
+    # The ledger goes first and knows the old and the new file, so that it is true even if the process is killed.
+    both = {
+        name: fresh.get(name, []) + ([_fingerprint(folder / name)] if name in ours else []) for name in ours | fresh
+    }
+    (staging / _LEDGER).write_text(json.dumps(both, indent=1), encoding="utf-8")
+    with _uninterrupted():
+        for name in [_LEDGER, *sorted(fresh, key=lambda name: name == "summary.json")]:
+            (staging / name).replace(folder / name)
+        for name in stale:
+            (folder / name).unlink()
+
+
+def _refuse_foreign(folder: Path, names: Iterable[str], ledger: dict[str, list[str]]) -> None:
+    foreign = [
+        name for name in names if os.path.lexists(folder / name) and not _is_ours(folder / name, ledger.get(name, []))
+    ]
+    if foreign:
+        raise InputError(
+            f"{folder}: the results would replace {', '.join(foreign)}, which transcool did not write, or which "
+            "changed since. Move that away, or choose another folder with --out"
+        )
+
+
+def _read_ledger(folder: Path) -> dict[str, list[str]]:
+    try:
+        ledger = json.loads((folder / _LEDGER).read_text(encoding="utf-8"))
+        return {name: list(prints) for name, prints in ledger.items() if Path(name).name == name}
+    except (OSError, ValueError, AttributeError, TypeError):
+        return {}
+
+
+def _is_ours(path: Path, fingerprints: list[str]) -> bool:
+    return path.is_file() and not path.is_symlink() and _fingerprint(path) in fingerprints
+
+
+def _fingerprint(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()[:32]
+
+
+def _flushed_fingerprint(path: Path) -> str:
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())  # Network file systems may report a full disk only now.
+    return _fingerprint(path)
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Hold Ctrl-C and termination back until the block has ended."""
+    held: list[int] = []
+    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    handlers = {number: signal.signal(number, lambda received, _: held.append(received)) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler or signal.SIG_DFL)
+        for received in held:
+            signal.raise_signal(received)

@@ -1,0 +1,47 @@
+"""What all plots share."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from matplotlib import style
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from transcool.interface import Array
+
+SOLID, FLUID, NEUTRAL = "#D55E00", "#0072B2", "#555555"
+SERIES = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000")
+"""Colours that readers with any common colour blindness can tell apart."""
+
+_STYLE = {
+    "axes.grid": True,
+    "axes.formatter.useoffset": False,
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 11,
+    "axes.titleweight": "bold",
+    "grid.alpha": 0.25,
+    "image.cmap": "inferno",
+    "legend.fontsize": 9,
+    "legend.frameon": False,
+    "text.parse_math": False,  # Users' text stays text.
+}
+
+
+@contextmanager
+def picture(path: Path, size: tuple[float, float]) -> Iterator[Figure]:
+    """A figure of this size in inches, saved when the block ends."""
+    with style.context(["default", _STYLE]):
+        figure = Figure(figsize=size, layout="constrained")
+        yield figure
+        figure.savefig(path, dpi=110)
+
+
+def draw_section(axes: Axes, along: Array, y: Array, temperature: Array, **limits: Any) -> Any:
+    """A cut through the wall: temperatures by column and by y in m, with the hot face on top."""
+    axes.grid(False)
+    axes.set_ylabel("y (mm)")
+    return axes.pcolormesh(along, 1e3 * y, temperature.T, shading="gouraud", **limits)

@@ -1,0 +1,61 @@
+"""The result files of a run."""
+
+from dataclasses import asdict
+from os import PathLike
+from pathlib import Path
+
+from transcool.case import case_text
+from transcool.coupling import Result, domains_of
+from transcool.hotgas import GasFlow
+from transcool.io.fields import cut_layers, write_gas, write_wall
+from transcool.io.folder import check_folder, publishing
+from transcool.io.tables import write_json, write_numbers, write_rows
+from transcool.parallel import ALONE, Team
+
+_INTERFACE = ("pressure", "heat_flux", "mass_flux", "fluid_temperature", "solid_temperature", "reservoir_pressure")
+_WALL_FILES = ("summary.json", "case.toml", "interface.csv", "porous.vtu", "porous.pvtu")
+_GAS_FILES = ("wall.csv", "hot-gas.vtu")
+_ALL_FILES = (*_WALL_FILES, *_GAS_FILES, "history.csv", "overview.png", "porous-*.vtu")
+
+
+def check_results_folder(out: Path, plots: bool, team: Team = ALONE, *, gas: bool = True, history: bool = True) -> None:
+    """Refuse, before the run, a folder that could not take its results."""
+    check_folder(out, [*_WALL_FILES, *_GAS_FILES * gas, *["history.csv"] * history, *["overview.png"] * plots], team)
+
+
+def write_results(result: Result, out: str | PathLike[str], *, plots: bool = True) -> None:
+    """Write a result's files into the folder `out`, in place of an earlier run's. Other files there stay."""
+    wall, flow, columns = domains_of(result).wall, domains_of(result).flow, result.columns
+    team = wall.team if wall else ALONE
+    with publishing(Path(out), _ALL_FILES, team) as staging:
+        layers = None
+        if wall and columns:
+            coordinates = {name: values[wall.share] for name, values in wall.surface.coordinates.items()}
+            write_numbers(
+                staging / "interface.csv", coordinates | {key: getattr(columns, key) for key in _INTERFACE}, team
+            )
+            layers = cut_layers(wall, columns)
+            write_wall(staging, wall, layers)
+        if plots:
+            from transcool.io.plots.overview import draw_overview
+
+            draw_overview(staging / "overview.png", result, layers)
+        with team.together():
+            if team.leads:
+                write_json(staging / "summary.json", result.summary)
+                (staging / "case.toml").write_text(case_text(result.case), encoding="utf-8")
+                if result.history:
+                    write_rows(staging / "history.csv", [asdict(step) for step in result.history])
+                if flow:
+                    _write_flow(staging, flow)
+
+
+def write_flow(flow: GasFlow, out: Path) -> None:
+    """Write the files of the built-in gas alone."""
+    with publishing(out) as staging:
+        _write_flow(staging, flow)
+
+
+def _write_flow(folder: Path, flow: GasFlow) -> None:
+    write_numbers(folder / "wall.csv", vars(flow.wall))
+    write_gas(folder / "hot-gas.vtu", flow)
