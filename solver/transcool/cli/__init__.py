@@ -1,0 +1,28 @@
+"""The `transcool` command. It is thin: arguments in, one library call, a report out."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from transcool.cli.arguments import build_parser
+
+if TYPE_CHECKING:
+    from transcool.parallel import Team
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command. Returns 0 when done, 2 for bad input, and 1 without a converged solution."""
+    arguments = build_parser().parse_args(argv)
+
+    from transcool.cli.guard import guarded
+
+    def command(team: "Team") -> None:
+        from transcool.cli import commands
+
+        if arguments.command in ("wall", "sweep"):
+            getattr(commands, arguments.command)(arguments, team)
+            return
+        with team.together():
+            if team.leads:
+                getattr(commands, arguments.command)(arguments)
+
+    return guarded(command)

@@ -1,0 +1,104 @@
+"""The command line's grammar. It imports nothing heavy, so that `--help` is instant."""
+
+import tomllib
+from argparse import ArgumentParser, ArgumentTypeError
+from pathlib import Path
+from typing import Any
+
+from transcool.version import __version__
+
+EXIT_STATUS = "Exit status: 0 done, 1 no solution or not converged, 2 bad input."
+
+
+def build_parser() -> ArgumentParser:
+    """The parser of `transcool`."""
+    parser = ArgumentParser(
+        prog="transcool",
+        description="Transpiration cooling: a porous wall coupled to a hot turbulent gas.",
+        epilog=f"Start with: transcool init, then: transcool run case.toml. {EXIT_STATUS}",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"transcool {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def add(name: str, purpose: str, *, with_case: bool = False) -> ArgumentParser:
+        command = commands.add_parser(name, help=purpose, description=purpose, epilog=EXIT_STATUS, allow_abbrev=False)
+        if with_case:
+            command.add_argument("case", type=Path, metavar="CASE", help="the TOML case file")
+            add_override_option(command)
+            add_output_options(command)
+        return command
+
+    init = add("init", "write a commented case to start from")
+    init.add_argument("folder", type=Path, nargs="?", default=Path(), metavar="DIR", help="where case.toml goes")
+
+    add("run", "run the coupled simulation on the built-in hot gas", with_case=True)
+
+    wall = add("wall", "solve the wall alone under given loads; also under mpiexec", with_case=True)
+    wall.add_argument("--loads", type=Path, required=True, metavar="FILE", help="a table or a mesh with the loads")
+    wall.add_argument("--patch", metavar="NAME", help="the part of the mesh that is the wall")
+    wall.add_argument("--flip-normals", action="store_true", help="put the hot gas on the other side of the faces")
+
+    size = add("size", "find the least coolant that holds the wall under a temperature", with_case=True)
+    size.add_argument("--max-temperature", type=float, required=True, metavar="K", help="the material's limit")
+
+    sweep = add("sweep", "run every combination of some values; also under mpiexec", with_case=True)
+    sweep.add_argument(
+        "--vary", type=_variation, action="append", required=True, metavar="KEY=V1,V2,...", help="may be repeated"
+    )
+    sweep.add_argument("--workers", type=int, metavar="N", help="local processes (default: one for each core)")
+
+    add_output_options(add("paper", "repeat the ten simulations of Müller and Rom, arXiv:2208.13502"))
+    add("doctor", "say which of MPI, preCICE, SU2 and OpenFOAM work here")
+    return parser
+
+
+def add_output_options(command: ArgumentParser) -> None:
+    """The options of every command that computes."""
+    command.add_argument("--out", type=Path, default=Path("output"), metavar="DIR", help="default: output")
+    command.add_argument("--no-plots", dest="plots", action="store_false", help="draw no pictures")
+
+
+def add_override_option(command: ArgumentParser) -> None:
+    """The option of every command that reads a case."""
+    command.add_argument(
+        "--set",
+        dest="overrides",
+        type=_override,
+        action="append",
+        default=[],
+        metavar="TABLE.KEY=VALUE",
+        help="override a key of the case; an empty value removes it; may be repeated",
+    )
+
+
+def _override(text: str) -> tuple[str, Any]:
+    key, value = _split(text)
+    return key, _value(value)
+
+
+def _variation(text: str) -> tuple[str, list[Any]]:
+    key, values = _split(text)
+    if not all(value.strip() for value in values.split(",")):
+        raise ArgumentTypeError(f"{text!r} has an empty value; write it like coolant.mass_flow=0.004,0.006")
+    return key, [_value(value) for value in values.split(",")]
+
+
+def _split(text: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not equals or not key.strip():
+        raise ArgumentTypeError(f"{text!r} must be a key, = and a value, like coolant.mass_flow=0.005")
+    return key.strip(), value
+
+
+def _value(text: str) -> Any:
+    """A value as TOML reads it. Words need no quotes, since the shell would take them away."""
+    text = text.strip()
+    try:
+        (value,) = tomllib.loads(f"value = {text}").values()
+    except (ValueError, RecursionError):
+        try:
+            return float(text)
+        except ValueError:
+            return text or None
+    return value

@@ -1,0 +1,104 @@
+"""One function for each command. Each imports what it alone needs."""
+
+from argparse import Namespace
+from typing import TYPE_CHECKING
+
+from transcool.cli import report
+from transcool.cli.progress import showing_progress
+from transcool.errors import InputError, SolutionError
+from transcool.parallel import Team
+
+if TYPE_CHECKING:
+    from transcool.case import Case
+
+
+def _case(arguments: Namespace) -> "Case":
+    from transcool.case import load_case
+
+    return load_case(arguments.case, dict(arguments.overrides))
+
+
+def init(arguments: Namespace) -> None:
+    from transcool.case import example_text
+
+    path = arguments.folder / "case.toml"
+    if path.exists():
+        raise InputError(f"{path} exists already; name another folder, or move it away")
+    try:
+        arguments.folder.mkdir(parents=True, exist_ok=True)
+        with path.open("x", encoding="utf-8") as file:
+            file.write(example_text(2))
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror}); name another folder") from None
+    report.show_new_case(path)
+
+
+def run(arguments: Namespace) -> None:
+    with showing_progress():
+        case = _case(arguments)
+        from transcool import coupling
+        from transcool.io.results import check_results_folder, write_results
+
+        check_results_folder(arguments.out, arguments.plots)
+        result = coupling.run(case)
+        write_results(result, arguments.out, plots=arguments.plots)
+    report.conclude(result, arguments.out)
+
+
+def wall(arguments: Namespace, team: Team) -> None:
+    with showing_progress(team.leads):
+        from transcool.case import wall_of
+        from transcool.coupling import solve_wall
+        from transcool.io.loads import read_loads
+        from transcool.io.results import check_results_folder, write_results
+
+        with team.together():
+            case = _case(arguments)
+            given = read_loads(arguments.loads, wall_of(case).sample, arguments.patch, arguments.flip_normals)
+        check_results_folder(arguments.out, arguments.plots, team, gas=False, history=False)
+        result = solve_wall(case, given.surface, given.loads, given.mass_flux, team)
+        write_results(result, arguments.out, plots=arguments.plots)
+    report.conclude(result, arguments.out, speaks=team.leads)
+
+
+def size(arguments: Namespace) -> None:
+    with showing_progress():
+        case = _case(arguments)
+        from transcool.io.results import check_results_folder, write_results
+        from transcool.studies import sizing
+
+        check_results_folder(arguments.out, arguments.plots)
+        result = sizing.size(case, arguments.max_temperature)
+        write_results(result, arguments.out, plots=arguments.plots)
+    report.conclude(result, arguments.out)
+
+
+def sweep(arguments: Namespace, team: Team) -> None:
+    vary = dict(arguments.vary)
+    if len(vary) < len(arguments.vary):
+        raise InputError("--vary names a key twice; give all its values in one --vary")
+    with showing_progress(team.leads):
+        case = _case(arguments)
+        from transcool.studies.sweeping import sweep_on
+
+        rows = sweep_on(team, case, vary, arguments.out, arguments.workers, arguments.plots)
+    if team.leads:
+        report.show_sweep(rows, list(vary), arguments.out)
+    if not any(row["converged"] for row in rows):
+        raise SolutionError(f"No point of the sweep has a solution. The first failed so: {rows[0]['failure']}")
+
+
+def paper(arguments: Namespace) -> None:
+    with showing_progress():
+        from transcool.studies.paper import repeat_paper
+
+        comparisons = repeat_paper(arguments.out, arguments.plots)
+    report.show_paper(comparisons, arguments.out)
+
+
+def doctor(arguments: Namespace) -> None:
+    with showing_progress():
+        from transcool.cli.doctor import examine
+
+        findings = examine()
+    report.show_findings(findings)

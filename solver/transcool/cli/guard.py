@@ -1,0 +1,47 @@
+"""How a command ends: with one message and an exit status, on any number of ranks."""
+
+import io
+import os
+import signal
+import sys
+from collections.abc import Callable
+
+from transcool.errors import TranscoolError
+from transcool.parallel import ALONE, Team, launched, world
+
+_INTERRUPTED = 130
+
+
+def guarded(command: Callable[[Team], None]) -> int:
+    """Run a command on the launched ranks, and return its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # for consoles without ² and °
+    team = ALONE
+    termination = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        team = world()
+        command(team)
+    except TranscoolError as error:
+        return _stop(team, f"Error: {error}", error.exit_status)
+    except BrokenPipeError:  # Whoever read the report has seen enough.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except OSError as error:
+        return _stop(team, f"Error: {error}. Check that the disk has room, and that you may write there", 1)
+    except MemoryError:
+        return _stop(team, "Error: out of memory; use fewer columns, or more nodes", 1)
+    except KeyboardInterrupt:
+        return _stop(team, "Interrupted. Earlier results are as they were.", _INTERRUPTED)
+    finally:
+        signal.signal(signal.SIGTERM, termination)
+    return 0
+
+
+def _stop(team: Team, message: str, status: int) -> int:
+    if not team.all_failed():
+        print(message, file=sys.stderr)
+        team.abort(status)
+    elif team.leads and (team.size > 1 or launched()[0] == 0):
+        print(message, file=sys.stderr, flush=True)
+    return status

@@ -1,0 +1,130 @@
+"""What the commands print on standard output."""
+
+import shlex
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from transcool.errors import SolutionError
+
+if TYPE_CHECKING:
+    from transcool.coupling import Result
+    from transcool.studies.paper import Comparison
+
+_MOST_ROWS_SHOWN = 30
+
+
+def _show(rows: Iterable[Sequence[str]], header: Sequence[str] = ()) -> None:
+    table = Table(*header, box=box.SIMPLE_HEAD if header else None, show_header=bool(header), pad_edge=False)
+    for row in rows:
+        table.add_row(*row)
+    Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 160).print(table)
+
+
+def show_new_case(path: Path) -> None:
+    """Say what to do with a new case file."""
+    print(f"Wrote {path}. Edit it, or run it as it is:\n\n    transcool run {shlex.quote(str(path))}")
+
+
+def conclude(result: "Result", out: Path, *, speaks: bool = True) -> None:
+    """Print a run's summary, then fail if it did not converge."""
+    if speaks:
+        summary = result.summary
+        wall = (
+            _wall_lines(summary) if result.columns else [("Hottest wall", f"{result.peak_temperature:.1f} K, uncooled")]
+        )
+        _show([*_sizing_lines(summary.get("sizing")), *_coupling_lines(result), *wall, ("Results", str(out))])
+    if not result.converged:
+        raise SolutionError(result.summary["failure"])
+
+
+def _coupling_lines(result: "Result") -> Iterator[tuple[str, str]]:
+    if result.history:
+        yield (
+            "Converged" if result.converged else "NOT CONVERGED",
+            f"{result.residual:.2g} K of mismatch after {result.iterations} hot-gas solves, "
+            f"in {result.summary['timings']['total']:.2f} s",
+        )
+
+
+def _wall_lines(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    where = ", ".join(f"{axis} = {value:.5g} m" for axis, value in summary["peak_position"].items())
+    yield "Peak temperature", f"{summary['peak_temperature']:.1f} K at {where}"
+    blowing = "" if summary["blowing_ratio"] is None else f", a blowing ratio of {100 * summary['blowing_ratio']:.3g}%"
+    yield "Coolant", f"{1e3 * summary['mass_flow']:.4g} g/s{blowing}"
+    least, largest = summary["least_mass_flux"], summary["largest_mass_flux"]
+    if least < 0.99 * largest:
+        yield "Mass flux", f"{least:.4g} to {largest:.4g} kg/(m² s): the most starved column gets {least / largest:.0%}"
+    yield "Reservoir pressure", f"{summary['reservoir_pressure'] / 1e3:.1f} kPa"
+    heat = summary["heat_balance"]
+    conducted = f" + {heat['fluid_conduction']:.3g} W by fluid conduction" if heat["fluid_conduction"] else ""
+    yield (
+        "Heat",
+        f"{heat['hot_gas']:.5g} W in{conducted}; {heat['coolant']:.5g} W to the coolant, {heat['backside']:.5g} W to the back face",
+    )
+    lateral = "on" if summary["lateral_conduction"] else "off"
+    yield "Wall model", f"{summary['porous']}, {summary['columns']:,} columns, lateral conduction {lateral}"
+    if not all(summary["paper_conditions"].values()):
+        yield "Note", "the paper's conditions for monotone profiles do not hold everywhere; the solution is still valid"
+
+
+def _sizing_lines(sizing: Mapping[str, Any] | None) -> Iterator[tuple[str, str]]:
+    if sizing is None:
+        return
+    limit = f"{sizing['max_temperature']:g} K"
+    if not sizing["needs_coolant"]:
+        yield "Sized", f"no coolant is needed to stay under {limit}"
+        return
+    yield "Sized", f"{sizing['key']} = {sizing['value']:.7g} holds {limit}; found in {sizing['runs']} coupled runs"
+    yield "Margin to choking", f"the gas pressure is {sizing['choking_margin']:.3g} times that at which the pores choke"
+    margin = sizing["blow_off_margin"]
+    yield (
+        "Margin to blow-off",
+        f"the gas takes {'over 1000' if margin is None else format(margin, '.3g')} times this coolant flow",
+    )
+    doubled = sizing["peak_with_doubled_columns"]
+    yield "Doubled columns", "no solution" if doubled is None else f"the peak moves to {doubled:.1f} K"
+
+
+def show_sweep(rows: Sequence[Mapping[str, Any]], keys: Sequence[str], out: Path) -> None:
+    """Print a sweep's table, or its start if it is long."""
+
+    def cells(row: Mapping[str, Any]) -> list[str]:
+        values = [str(row[key]) for key in keys]
+        if not row["converged"]:
+            return [*values, "failed", "", ""]
+        pressure = "" if row["reservoir_pressure"] is None else f"{row['reservoir_pressure'] / 1e3:.1f}"
+        return [*values, f"{row['peak_temperature']:.1f}", f"{1e3 * row['mass_flow']:.4g}", pressure]
+
+    _show(map(cells, rows[:_MOST_ROWS_SHOWN]), [*keys, "peak (K)", "coolant (g/s)", "reservoir (kPa)"])
+    failed = sum(not row["converged"] for row in rows)
+    reasons = f"; {failed} failed, for the reasons in its last column" if failed else ""
+    print(f"All {len(rows)} points are in {out / 'sweep.csv'}{reasons}.")
+
+
+def show_paper(comparisons: Sequence["Comparison"], out: Path) -> None:
+    """Print our figures beside the paper's."""
+    _show(
+        (
+            [
+                str(row.case),
+                row.quantity,
+                row.unit,
+                "-" if row.paper is None else f"{row.paper:g}",
+                f"{row.transcool:.3g}",
+            ]
+            for row in comparisons
+        ),
+        ["case", "quantity", "unit", "paper", "transcool"],
+    )
+    print(f"The results are in {out}.")
+
+
+def show_findings(findings: Iterable[tuple[str, bool, str]]) -> None:
+    """Print what `doctor` found."""
+    _show([name, "works" if works else "missing", detail] for name, works, detail in findings)
