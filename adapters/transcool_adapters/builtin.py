@@ -1,0 +1,46 @@
+"""The built-in hot gas as a flow solver for the preCICE loop."""
+
+from pathlib import Path
+
+from transcool.case import Case, wall_of
+from transcool.coupling import builtin_gas
+from transcool.errors import InputError
+from transcool.geometry import sample_surface
+from transcool.interface import Loads, Response
+from transcool.io.results import write_flow
+from transcool.parallel import Team
+from transcool_adapters.config import RelativePath, Settings
+from transcool_adapters.flow import FlowStatus
+
+
+class BuiltinSettings(Settings):
+    """The object "transcool" of the built-in gas's configuration."""
+
+    case: RelativePath
+
+
+class BuiltinFlow:
+    """The flow of a case's [hot_gas] over its sample, with a face for each column. It implements `FlowSolver`."""
+
+    def __init__(self, case: Case, dimensions: int, team: Team) -> None:
+        if dimensions != 2 or team.size > 1:
+            raise InputError('The built-in gas is 2D and serial; start it on one rank, with meshes of dimensions="2"')
+        self._wall, self._gas = wall_of(case), builtin_gas(case)
+        self.points = sample_surface(self._wall.sample).centres[:, :2]
+
+    def solve(self, response: Response) -> Loads:
+        loads = self._gas.solve(response)
+        # Marching on to the outlet now makes a flow that separates or chokes there fail the wall's run too.
+        self._flow = self._gas.flow(self._wall.coolant_temperature)
+        return loads
+
+    def status(self) -> FlowStatus:
+        return FlowStatus(
+            True, f"the energy balance closes to {abs(self._flow.energy_imbalance):.1g}", self._flow.y_plus
+        )
+
+    def finish(self, out: Path, plots: bool) -> None:
+        write_flow(self._flow, out)
+
+    def close(self) -> None:
+        pass

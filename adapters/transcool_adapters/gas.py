@@ -1,0 +1,92 @@
+"""The one preCICE loop behind every flow solver."""
+
+import logging
+from collections.abc import Callable, Mapping
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+
+from transcool.errors import InputError, SolutionError
+from transcool.interface import Array, Loads, Response
+from transcool.parallel import Team
+from transcool.ranges import check_range
+from transcool_adapters.config import AdapterConfig
+from transcool_adapters.fields import gas_fields
+from transcool_adapters.flow import FlowSolver, FlowStatus
+from transcool_adapters.link import Link, load_precice
+from transcool_adapters.precice_xml import read_scheme
+
+_log = logging.getLogger(__name__)
+
+_QUIET = 1.0
+"""K. Once the wall moves less than this, the coupling may end at any time, and only converged loads are sent."""
+_EXTRA_SOLVES = 4
+_LARGEST_Y_PLUS = 2.0
+
+
+def couple_gas(
+    config: AdapterConfig,
+    open_solver: Callable[[int], FlowSolver],
+    timeout: float | None,
+    out: Path,
+    plots: bool,
+    team: Team,
+) -> FlowStatus:
+    """Answer the wall's state with loads until preCICE ends the coupling. `open_solver` takes the dimensions."""
+    fields = gas_fields(config)
+    scheme = read_scheme(config, fields)
+    if not scheme.goes_first or any(field.name not in scheme.initialised for field in fields.read.values()):
+        raise InputError(
+            f"{config.precice_config}: the flow needs a wall to start from. Make {config.participant} the first "
+            'participant, and give the exchanges that it reads initialize="true"'
+        )
+    load_precice()
+    with closing(open_solver(scheme.dimensions)) as solver:
+        link = Link(config, fields, scheme, solver.points, team)
+        link.initialize(timeout, {role: np.zeros(len(solver.points)) for role in fields.written})
+        previous = None
+        for number, received in enumerate(link.iterations(), start=1):
+            response = _incoming(received, solver.points, scheme.partner, team)
+            quiet = previous is not None and team.max(np.abs(response.temperature - previous.temperature)) < _QUIET
+            link.write(vars(_solve(solver, response, quiet and scheme.implicit)))
+            _log.info("Iteration %d: %s", number, solver.status().residuals)
+            previous = response
+        status = solver.status()
+        solver.finish(out, plots)
+    if status.y_plus > _LARGEST_Y_PLUS:
+        _log.warning(
+            "y+ reaches %.3g on the sample, which is too large for the heat flux; refine the mesh at the wall to 1",
+            status.y_plus,
+        )
+    if not status.converged:
+        raise _unconverged(status)
+    return status
+
+
+def _incoming(received: Mapping[str, Array], points: Array, partner: str, team: Team) -> Response:
+    with team.together():
+        try:
+            for role, values in received.items():
+                check_range(role, values, lambda i: f"({', '.join(f'{value:.6g}' for value in points[i])}) m")
+        except InputError as error:
+            raise SolutionError(
+                f"{partner} sent an unusable wall: {error}. Check the mapping and flip-normal"
+            ) from None
+    return Response(**received)
+
+
+def _solve(solver: FlowSolver, response: Response, must_converge: bool) -> Loads:
+    """A quiet interface does not prove a converged flow. Failing here fails the wall's run too."""
+    for _ in range(1 + _EXTRA_SOLVES):
+        loads = solver.solve(response)
+        if not must_converge or solver.status().converged:
+            return loads
+    raise _unconverged(solver.status())
+
+
+def _unconverged(status: FlowStatus) -> SolutionError:
+    return SolutionError(
+        f"The flow solver has not converged ({status.residuals}), so the coupled result is no solution. Give it more "
+        "iterations in the adapter configuration, or mend its numerical settings"
+    )

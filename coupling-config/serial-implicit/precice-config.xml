@@ -1,0 +1,1 @@
+../../tutorials/cooled-channel/precice-config.xml
