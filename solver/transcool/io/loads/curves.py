@@ -1,0 +1,75 @@
+"""Points that lie along a line or a curve: their order, and the edges of the faces around them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from transcool.geometry.regular import forwards, rounding, tolerance
+from transcool.geometry.surface import directions, dots, lengths
+from transcool.interface import Array, Indices
+
+_SHARP_TURN, _REVERSAL = np.cos(np.radians([60, 100]))
+_MOST_SHARP_TURNS = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """A row of faces, each around one point."""
+
+    edges: Array
+    """(points + 1, 3), m."""
+    order: Indices
+    """`points[order]` runs along it."""
+
+
+def curve_through(points: Array) -> Curve | None:
+    """The line or smooth curve through two or more distinct points in any order; None if they cover an area."""
+    start, end = farthest_pair(points)
+    tangent = forwards(directions(end - start))
+    distances = (points - start) @ tangent
+    order = np.argsort(distances, kind="stable")
+    aside = lengths(points - start - distances[:, None] * tangent).max()
+    if aside <= min(rounding(points), 1e-3 * np.ptp(distances)) and np.diff(distances[order]).all():
+        return Curve(start + edges_around(distances[order], points)[:, None] * tangent, order)
+    smooth = [way for way in (order, _round_the_middle(points), np.arange(len(points))) if _is_smooth(points[way])]
+    if not smooth:
+        return None
+    shortest = min(smooth, key=lambda way: lengths(np.diff(points[way], axis=0)).sum().astype(np.float32))
+    return Curve(_halfway(points[shortest]), shortest)
+
+
+def edges_around(distances: Array, points: Array) -> Array:
+    """The edges around ascending distances along a line. They are even if only the rounding of `points` is uneven."""
+    even, spacing = np.linspace(distances[0], distances[-1], len(distances), retstep=True)
+    return _halfway(even if np.abs(distances - even).max() <= tolerance(points, float(spacing)) else distances)
+
+
+def farthest_pair(points: Array) -> tuple[Array, Array]:
+    """The ends of a line, or opposite corners of a rectangle."""
+    start = points[lengths(points - points.mean(axis=0)).argmax()]
+    return start, points[lengths(points - start).argmax()]
+
+
+def principal_axes(points: Array) -> Array:
+    """Three perpendicular directions as rows, the one in which the points spread most first."""
+    offsets = points - points.mean(axis=0)
+    return np.linalg.eigh(offsets.T @ offsets)[1].T[::-1]
+
+
+def _halfway(centres: Array) -> Array:
+    """Edges halfway between centres, and as far beyond the first and the last."""
+    inner = (centres[:-1] + centres[1:]) / 2
+    return np.concatenate([2 * centres[:1] - inner[:1], inner, 2 * centres[-1:] - inner[-1:]])
+
+
+def _round_the_middle(points: Array) -> Indices:
+    """The order by angle about the points' middle, from the widest gap on: that of an arc, a nose or a ring."""
+    along, across = principal_axes(points)[:2] @ (points - points.mean(axis=0)).T
+    order = np.argsort(np.arctan2(across, along))
+    return np.roll(order, -int(lengths(points[order] - points[np.roll(order, 1)]).argmax()))
+
+
+def _is_smooth(path: Array) -> bool:
+    steps = directions(np.diff(path, axis=0))
+    turns = dots(steps[:-1], steps[1:])
+    return bool((turns > _REVERSAL).all() and (turns < _SHARP_TURN).sum() <= _MOST_SHARP_TURNS)

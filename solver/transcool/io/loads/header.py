@@ -1,0 +1,106 @@
+"""Find a table's header beneath its titles, and how its rows are delimited."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from transcool.errors import InputError
+from transcool.io.loads.cells import DELIMITERS, SPACES, is_comment, records, split, width
+from transcool.io.loads.names import candidates
+from transcool.io.loads.numbers import is_number
+from transcool.io.loads.units import UNITS, factor_of
+
+_MOST_TITLE_ROWS = 1000
+_LONGEST_HEADER = 100_000
+_LEAD = re.compile(r"^\s*(?:[#%]+|//)? *(?:(?:columns|variables|units) *[:=])?", re.IGNORECASE)
+_BRACKETS = r"\[[^\]]{0,40}\]|\((?:[^()]|\([^()]{0,40}\)){0,40}\)"
+_LEADING_WORDS = r"(?:(?:wall|static|absolute|heat|mass) (?=heat|flux|pressure)){0,3}"
+_SPACED_NAME = re.compile(rf'"[^"]*"|{_LEADING_WORDS}(?:{_BRACKETS}|\S)(?: *(?:{_BRACKETS})| / |\S)*', re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Header:
+    """What stands above a table's numbers."""
+
+    labels: list[str]
+    """Of all columns, each with its unit."""
+    delimiter: str
+    """Of the rows."""
+    end: int
+    """The index of the line of the first row."""
+
+
+def find_header(lines: Sequence[str]) -> Header:
+    """The last line above the numbers that names the most of our quantities, joined with a row of units beneath it."""
+    labels, delimiter, best, numbers_above = list[str](), SPACES, 1, None
+    for start, _, text in islice(records(lines), _MOST_TITLE_ROWS):
+        if labels and (units := _units_in(text, labels, delimiter)):
+            labels = [f"{label} [{unit}]" if unit else label for label, unit in zip(labels, units, strict=True)]
+        elif (named := _names_in(text))[0] >= max(best, 2):
+            best, labels, delimiter = named
+        elif labels and not is_comment(text):
+            if numbers_above and numbers_above[1] == width(labels) > 2:
+                raise InputError(
+                    f"row {numbers_above[0] + 1} holds numbers above the header; move the header to the top"
+                )
+            return _fitted(labels, delimiter, text, start)
+        elif count := _count_of_numbers(text):
+            numbers_above = start, count
+    if labels:
+        raise InputError("it has a header, but no rows; add a row for each column of the wall")
+    raise InputError(
+        "no header was found; put a line such as `x, heat_flux, pressure` above the numbers "
+        "(NumPy: savetxt(..., header=...); OpenFOAM's sets: setFormat csv)"
+    )
+
+
+def _ways_to_split(text: str) -> Iterator[tuple[list[str], str]]:
+    text = _LEAD.sub("", text[:_LONGEST_HEADER])
+    yield from (
+        (split(text, delimiter), delimiter)
+        for delimiter in DELIMITERS
+        if delimiter in text.strip(SPACES) and delimiter != SPACES
+    )
+    yield re.split(r"\s{2,}", text.strip()), SPACES
+    yield _SPACED_NAME.findall(text), SPACES
+
+
+def _names_in(text: str) -> tuple[int, list[str], str]:
+    """The number of our quantities that a line names, its labels and its delimiter."""
+
+    def score(labels: list[str]) -> int:
+        return len({column.quantity for column in candidates(labels) if not column.loose or column.factor})
+
+    return max(
+        ((score(labels), labels, delimiter) for labels, delimiter in _ways_to_split(text)), key=lambda way: way[0]
+    )
+
+
+def _units_in(text: str, labels: list[str], delimiter: str) -> list[str] | None:
+    """The cells of a row of units, one for each label. A remark counts if it holds a unit that we know."""
+    ways = sorted(_ways_to_split(text), key=lambda way: way[1] != delimiter)
+    for cells, _ in ways:
+        units = [re.sub(r"^[\[(](.*)[\])]$", r"\1", cell.strip('"')).strip() for cell in cells]
+        known = any(unit and factor_of(unit, quantity) for unit in units for quantity in UNITS)
+        fits = width(units) <= len(labels) and len(units) >= width(labels)
+        if known and fits and not any(is_number(unit) and unit != "1" for unit in units):
+            return (units + [""] * len(labels))[: len(labels)]
+    return None
+
+
+def _count_of_numbers(text: str) -> int:
+    """How many cells a row has, if all of them are numbers."""
+    rows = (list(filter(None, split(text[:_LONGEST_HEADER], delimiter))) for delimiter in DELIMITERS)
+    return next((len(cells) for cells in rows if len(cells) > 1 and all(map(is_number, cells))), 0)
+
+
+def _fitted(labels: list[str], delimiter: str, first_row: str, end: int) -> Header:
+    """Rows may be delimited in another way than their header, as NumPy's are."""
+    for attempt in (delimiter, *DELIMITERS):
+        names = list(filter(None, labels)) if attempt == SPACES else labels
+        cells = split(first_row, attempt)
+        ours = [column.index for column in candidates(names) if not column.loose or column.factor]
+        if width(cells) <= width(names) <= len(cells) and all(is_number(cells[index]) for index in ours):
+            return Header(names, attempt, end)
+    return Header(labels, delimiter, end)
