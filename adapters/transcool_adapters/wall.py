@@ -9,7 +9,6 @@ from pydantic import Field
 
 from transcool.case import Case, load_case, wall_of
 from transcool.coupling import Domains, Result, Stopwatch, WallIteration, make_result
-from transcool.coupling.iteration import MIXING_DEPTH
 from transcool.errors import InputError, SolutionError
 from transcool.geometry import Surface, sample_surface
 from transcool.interface import Array, Loads, Response
@@ -54,10 +53,9 @@ def couple_wall(config: AdapterConfig, settings: WallSettings, overrides: Mappin
         case = load_case(settings.case, overrides)
         surface = _surface(config, settings, case, scheme.dimensions)
     wall = build_wall(wall_of(case), surface, team)
-    # Under preCICE's own acceleration the wall cannot know what the gas saw, and gives plain answers. Under explicit
-    # coupling the gas may still be evolving, so that old steps say nothing about it.
+    # Under preCICE's own acceleration the wall cannot know what the gas saw, and gives plain answers.
     rules = case.replace({"coupling.acceleration": "none"}) if scheme.accelerated else case
-    iteration = WallIteration(rules, wall, depth=MIXING_DEPTH if scheme.implicit else 0)
+    iteration = WallIteration(rules, wall, steady=scheme.implicit)
     link = Link(config, fields, scheme, surface.centres[wall.share, : scheme.dimensions], team)
     link.initialize(settings.timeout, _outgoing(case, wall, iteration.response, None))
     informed = fields.written["temperature"].name in scheme.initialised and not scheme.goes_first
@@ -124,7 +122,7 @@ def _outgoing(case: Case, wall: AssembledWall, response: Response, loads: Loads 
 
 
 def _check_sign(case: Case, wall: AssembledWall, loads: Loads) -> None:
-    load = wall.team.sum(loads.heat_flux * wall.surface.areas[wall.share])
+    load = wall.team.sum(loads.heat_flux * wall.areas)
     should_heat = case.hot_gas is None or case.hot_gas.recovery_temperature > wall.case.coolant_temperature
     if load and (load > 0) != should_heat:
         _log.warning(

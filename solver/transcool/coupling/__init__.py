@@ -1,7 +1,7 @@
 """The iteration between gas and wall, and its result."""
 
 from transcool.coupling.given_loads import solve_wall
-from transcool.coupling.iteration import Step, WallIteration, cold_response
+from transcool.coupling.iteration import Step, WallIteration
 from transcool.coupling.result import FORMAT_VERSION, Domains, Result, domains_of, make_result
 from transcool.coupling.simulation import builtin_gas, couple, run
 from transcool.coupling.stopwatch import Stopwatch
@@ -14,7 +14,6 @@ __all__ = [
     "Stopwatch",
     "WallIteration",
     "builtin_gas",
-    "cold_response",
     "couple",
     "domains_of",
     "make_result",

@@ -32,16 +32,29 @@ class FilmEstimator:
             return Film(np.zeros(len(temperature)), temperature)
         if self._recovery_temperature is None:
             return Film(np.abs(heat_flux) / _ASSUMED_DRIVE, temperature)
-        drive = self._recovery_temperature - temperature
-        # Where the wall nears the recovery temperature the quotient is 0/0, and the last estimate takes over.
-        doubt = max(0.05 * self._team.max(np.abs(self._recovery_temperature - self._first[0])), 1.0) ** 2
-        coefficient = (heat_flux * drive + doubt * self._coefficient) / (drive**2 + doubt)
-        self._coefficient = np.maximum(coefficient, 0.5 * self._coefficient)
+        self._coefficient = self._quotient(temperature, heat_flux, self._coefficient)
         return Film(self._coefficient, temperature)
+
+    def step_response(self) -> Array | None:
+        """The coefficient of the first solve, if the gas is known well enough to give one."""
+        if self._first is None or self._recovery_temperature is None or self._insensitive:
+            return None
+        return self._quotient(*self._first, 0.0)
+
+    def drive(self, temperature: Array) -> Array:
+        """T_recovery - T_wall, K."""
+        assert self._recovery_temperature is not None
+        return self._recovery_temperature - temperature
 
     def forget(self) -> None:
         """Take the next solve for the first."""
         self._first = None
+
+    def _quotient(self, temperature: Array, heat_flux: Array, last: Array | float) -> Array:
+        """Where the wall nears the recovery temperature the quotient is 0/0, and the `last` estimate takes over."""
+        assert self._first is not None
+        drive, doubt = self.drive(temperature), max(0.05 * self._team.max(np.abs(self.drive(self._first[0]))), 1.0)
+        return np.maximum((heat_flux * drive + doubt**2 * last) / (drive**2 + doubt**2), 0.5 * last)
 
     def _calibrate(self, *fields: Array) -> None:
         first_temperature, first_flux, temperature, flux = (self._team.join(field).mean() for field in fields)

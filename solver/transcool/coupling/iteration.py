@@ -6,15 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from transcool.case import Case
-from transcool.coupling.anderson import AndersonMixer
-from transcool.coupling.film import FilmEstimator
+from transcool.coupling.acceleration import Accelerator, flux_weight, unfilmed_temperature
 from transcool.errors import SolutionError
-from transcool.interface import Array, Loads, Response
-from transcool.porous import AssembledWall, Columns, interior_of, response_of
+from transcool.interface import Loads, Response
+from transcool.porous import AssembledWall, Columns, response_of
 
 _log = logging.getLogger(__name__)
 
-MIXING_DEPTH = 20
+_MIXING_DEPTH = 20
 
 
 @dataclass(frozen=True)
@@ -33,18 +32,17 @@ class Step:
 
 
 class WallIteration:
-    """Offers the gas a wall in `response`, and improves it with each `answer`. Under MPI, its methods are collective."""
+    """Offers the gas a wall in `response`, and improves it with each `answer`. Under MPI it is collective."""
 
-    def __init__(
-        self, case: Case, wall: AssembledWall, start: Response | None = None, depth: int = MIXING_DEPTH
-    ) -> None:
+    def __init__(self, case: Case, wall: AssembledWall, start: Response | None = None, *, steady: bool = True) -> None:
+        """`steady` says that the gas converges in each solve. If it still evolves, old steps say nothing about it."""
         self._wall, self._team, self._rules = wall, wall.team, case.coupling
-        self._areas = wall.surface.areas[wall.share]
-        self._films = FilmEstimator(case.hot_gas.recovery_temperature if case.hot_gas else None, wall.team)
-        self._mixer = AndersonMixer(depth)
-        self._flux_weight = 0.0
+        self._accelerator = None
+        if case.coupling.acceleration != "none":
+            recovery_temperature = case.hot_gas.recovery_temperature if case.hot_gas else None
+            self._accelerator = Accelerator(wall, recovery_temperature, _MIXING_DEPTH if steady else 0)
         self._last: tuple[Loads, Response, Columns] | None = None
-        self.response = start or cold_response(wall)
+        self.response = start or _cold_response(wall)
         self.history: list[Step] = []
 
     @property
@@ -59,26 +57,26 @@ class WallIteration:
 
     def answer(self, loads: Loads) -> None:
         """Take the loads that the gas found under `response`. Once the iteration is finished, `response` stays."""
-        used, accelerated = self.response, self._rules.acceleration != "none"
-        film = self._films.estimate(used.temperature, loads.heat_flux) if accelerated else None
+        used, accelerator = self.response, self._accelerator
+        film = accelerator.film(used, loads) if accelerator else None
         columns = self._wall.solve(loads, film)
         self._last = loads, used, columns
         self._record(loads, used, columns)
-        if not accelerated:
-            self.response = response_of(columns)
-        elif not self.finished:
-            self.response = self._mixed(used, response_of(columns))
+        if not self.finished:
+            self.response = (
+                accelerator.step(used, loads, film, columns) if accelerator and film else response_of(columns)
+            )
 
     def forget(self) -> None:
         """Learn nothing from the loads so far, because the gas did not find them under `response`."""
-        self._films.forget()
-        self._mixer.forget()
+        if self._accelerator:
+            self._accelerator.forget()
 
     def solution(self) -> Columns:
         """The wall under the last loads."""
         assert self._last is not None
         loads, used, filmed = self._last
-        # A starved column can be stable under a real gas, whose heat flux falls as it warms, and not under a fixed load.
+        # A starved column can be stable under a gas, whose heat flux falls as it warms, and not under a fixed load.
         try:
             plain = self._wall.solve(loads)
         except SolutionError:
@@ -87,47 +85,21 @@ class WallIteration:
         return plain if mismatch <= max(1.001 * self.history[-1].residual, self._rules.tolerance) else filmed
 
     def _record(self, loads: Loads, used: Response, columns: Columns) -> None:
-        team = self._team
-        unfilmed = columns.solid_temperature + interior_of(columns).warming(loads.heat_flux - columns.heat_flux)
-        # A change of the mass flux counts as the share of the wall's temperature rise that it stands for.
-        flux_weight = team.max(np.abs(columns.solid_temperature - self._wall.case.coolant_temperature)) / max(
-            team.max(columns.mass_flux), team.max(used.mass_flux), 1e-30
-        )
-        self._flux_weight = self._flux_weight or flux_weight
-        mismatch = np.maximum(
-            np.abs(unfilmed - used.temperature), flux_weight * np.abs(columns.mass_flux - used.mass_flux)
-        )
+        team, areas = self._team, self._wall.areas
+        thermal = np.abs(unfilmed_temperature(loads, columns) - used.temperature)
+        blowing = flux_weight(self._wall, used, columns) * np.abs(columns.mass_flux - used.mass_flux)
         step = Step(
             iteration=len(self.history) + 1,
-            residual=team.max(mismatch),
+            residual=team.max(np.maximum(thermal, blowing)),
             peak_temperature=team.max(columns.solid_temperature),
-            heat_load=team.sum(columns.heat_flux * self._areas),
-            mass_flow=team.sum(columns.mass_flux * self._areas),
+            heat_load=team.sum(columns.heat_flux * areas),
+            mass_flow=team.sum(columns.mass_flux * areas),
         )
         self.history.append(step)
         _log.info("Iteration %d: mismatch %.3g K, peak %.1f K", step.iteration, step.residual, step.peak_temperature)
 
-    def _mixed(self, used: Response, answered: Response) -> Response:
-        """The quasi-Newton step. Every rank takes it on the whole interface, so all rank counts give the same."""
-        if self._films.revised:
-            self._mixer.forget()
-        image = self._stacked(answered)
-        mixed = self._mixer.mix(self._stacked(used), image)
-        if np.any(np.abs(mixed - image) > 0.5 * image):  # far beyond what its history supports
-            self._mixer.forget()
-            return answered
-        temperature, weighted_flux = np.split(mixed - image, 2)
-        share, weight = self._wall.share, self._flux_weight or 1.0
-        return Response(answered.temperature + temperature[share], answered.mass_flux + weighted_flux[share] / weight)
 
-    def _stacked(self, response: Response) -> Array:
-        return np.concatenate(
-            [self._team.join(response.temperature), self._flux_weight * self._team.join(response.mass_flux)]
-        )
-
-
-def cold_response(wall: AssembledWall) -> Response:
+def _cold_response(wall: AssembledWall) -> Response:
     """The wall before any load. At a given reservoir pressure no coolant flows yet, since the gas's is unknown."""
-    count = len(wall.surface.areas[wall.share])
     mass_flux = (wall.case.coolant.mass_flow or 0.0) / wall.surface.areas.sum()
-    return Response(np.full(count, wall.case.coolant_temperature), np.full(count, mass_flux))
+    return Response(np.full_like(wall.areas, wall.case.coolant_temperature), np.full_like(wall.areas, mass_flux))

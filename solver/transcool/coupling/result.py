@@ -115,7 +115,7 @@ def make_result(
 
 
 def _wall_figures(case: Case, wall: AssembledWall, columns: Columns) -> dict[str, Any]:
-    team, areas, area = wall.team, wall.surface.areas[wall.share], float(wall.surface.areas.sum())
+    team, areas, area = wall.team, wall.areas, float(wall.surface.areas.sum())
     mass_flow = team.sum(columns.mass_flux * areas)
     surface_temperature = team.join(columns.solid_temperature)
     hottest = int(np.argmax(surface_temperature))
@@ -145,7 +145,7 @@ def _wall_figures(case: Case, wall: AssembledWall, columns: Columns) -> dict[str
 
 def _heat_balance(wall: AssembledWall, columns: Columns) -> dict[str, float]:
     """The heat flows in W, and what is left of their balance as a share of the load."""
-    areas = wall.surface.areas[wall.share]
+    areas = wall.areas
     fluxes = {"hot_gas": columns.heat_flux, **vars(interior_of(columns).heat_flows())}
     flows = {name: wall.team.sum(flux * areas) for name, flux in fluxes.items()}
     left = flows["hot_gas"] + flows["fluid_conduction"] - flows["coolant"] - flows["backside"]

@@ -33,6 +33,11 @@ class AssembledWall:
         """This rank's faces."""
         return self.team.share(len(self.surface))
 
+    @property
+    def areas(self) -> Array:
+        """Of this rank's faces, m²."""
+        return self.surface.areas[self.share]
+
     def solve(self, loads: Loads, film: Film | None = None) -> Columns:
         return self.model.solve(loads, film)
 
@@ -86,4 +91,5 @@ def _plane_wall(case: WallCase, surface: Surface, team: Team, mass_flux: Array |
 
     order, width = line.order, float(surface.areas.sum() / line.edges[-1])
     inflow = None if mass_flux is None else mass_flux[order]
-    return ReplicatedWall(PlaneWall(case, line.edges, width, lambda i: surface.place(order[i]), inflow), order, team)
+    whole = PlaneWall(case, line.edges, width, lambda i: surface.place(order[i]), inflow)
+    return whole if team.size == 1 and np.all(np.diff(order) > 0) else ReplicatedWall(whole, order, team)

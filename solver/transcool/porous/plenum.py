@@ -5,13 +5,14 @@ from itertools import count
 
 import numpy as np
 
-from transcool.errors import SolutionError, StarvedError
+from transcool.errors import SolutionError
 from transcool.interface import Array, Loads
 from transcool.jit import kernel_array
 from transcool.parallel import Team
 from transcool.porous.columns import filmed, march, solve_independent
 from transcool.porous.kernels import search
 from transcool.porous.kernels.medium import Medium
+from transcool.porous.plenum_failures import worst_failure
 from transcool.porous.refusals import Place
 from transcool.porous.solution import Columns, Film
 
@@ -33,7 +34,9 @@ class PlenumWall:
     def solve(self, loads: Loads, film: Film | None = None) -> Columns:
         reservoir_pressure = self.reservoir_pressure or self._delivering_pressure(loads, film)
         searches = _search(self.medium, reservoir_pressure, loads, film)
-        self._refuse_failures(reservoir_pressure, searches, loads)
+        failures = self.team.collect(worst_failure(self.medium, reservoir_pressure, searches, loads, self.place))
+        if any(failures):
+            raise max(filter(None, failures)).error(by_pressure=self.reservoir_pressure is not None)
         mass_flux = searches["mass_flux"].copy()
         heat_flux = filmed(self.medium, mass_flux, loads.heat_flux, film)
         with self.team.together():
@@ -55,49 +58,23 @@ class PlenumWall:
         mean_flux = mass_flow / self._delivered(np.ones(len(self.areas)))
         drag = mean_flux * (medium.viscous_drag + mean_flux * medium.inertial_drag)
         cold_excess = 2 * medium.gas_constant * medium.base_temperature * medium.thickness * drag
-        low, high, missing = lowest, np.sqrt(self.team.max(loads.pressure) ** 2 + 2 * cold_excess), -1.0
+        low, high, last = lowest, np.sqrt(self.team.max(loads.pressure) ** 2 + 2 * cold_excess), -1.0
         while (found := surplus(high)) < 0:
-            if found == missing > -1 or high > 1e15:
-                raise SolutionError(
-                    f"The coolant chokes in every column, the first at {self.team.broadcast(self._first_place())}: no "
-                    f"pressure delivers {mass_flow:.4g} kg/s. Lower coolant.mass_flow below {(1 + found) * mass_flow:.4g}"
-                    f" kg/s, or raise the gas pressure above about {lowest / max(1 + found, 1e-9):.4g} Pa"
-                )
-            low, high, missing = high, 2 * high - lowest, round(found, 14)
+            if (found > _FLOW_TOLERANCE - 1 and found - last < _FLOW_TOLERANCE * (1 + found)) or high > 1e15:
+                raise self._all_choked(1 + found, lowest)
+            low, high, last = high, 2 * high - lowest + 1, found
         pressure = float(brentq(surplus, low, high, xtol=1e-300, rtol=1e-15, disp=False))
-        # A column that only just flows makes the total jump. On the lower side of the jump it is refused.
-        return (
-            pressure
-            if surplus(pressure) < max(_FLOW_TOLERANCE, 1e-14 * lowest**2 / cold_excess)
-            else pressure * (1 - 1e-9)
+        # A column that only just flows makes the total jump. Below the jump it has no solution, and is refused.
+        resolution = max(_FLOW_TOLERANCE, 1e-14 * lowest**2 / cold_excess)
+        return pressure if surplus(pressure) < resolution else pressure * (1 - 1e-9)
+
+    def _all_choked(self, share: float, gas_pressure: float) -> SolutionError:
+        first = next(filter(None, self.team.collect(self.place(0) if len(self.areas) else "")))
+        return SolutionError(
+            f"The coolant chokes in every column, from {first} on, before it delivers coolant.mass_flow. Lower that "
+            f"below {100 * share:.3g}% of its value, or raise the gas pressure above about "
+            f"{gas_pressure / max(share, 1e-9):.4g} Pa"
         )
-
-    def _first_place(self) -> str:
-        return next(filter(None, self.team.collect(self.place(0) if len(self.areas) else "")))
-
-    def _refuse_failures(self, reservoir_pressure: float, searches: search.Searches, loads: Loads) -> None:
-        """Raise, on every rank, the failure whose remedy is the most demanding."""
-        failures = self.team.collect(_worst_failure(self.medium, reservoir_pressure, searches, loads, self.place))
-        if any(failures):
-            _, outcome, place, needed = max(failure for failure in failures if failure)
-            key = (
-                "coolant.reservoir_pressure"
-                if self.reservoir_pressure
-                else "coolant.mass_flow, and with it the reservoir pressure,"
-            )
-            kind = SolutionError if outcome == search.CHOKED else StarvedError
-            raise kind(_MESSAGES[outcome].format(place=place, given=reservoir_pressure, needed=needed, key=key))
-
-
-_MESSAGES = {
-    search.BACKFLOW: "Hot gas would flow into the wall at {place}: the reservoir's {given:.7g} Pa are not above the gas "
-    "pressure. Raise {key} above {needed:.7g} Pa",
-    search.RUNAWAY: "There is no steady solution at {place}: at {given:.7g} Pa in the reservoir, heating starves the "
-    "column faster than its coolant cools it. Raise {key} above {needed:.7g} Pa",
-    search.FROZEN: "The wall would fall below 0 K at {place}, with {given:.7g} Pa in the reservoir. Raise {key} above "
-    "{needed:.7g} Pa, or check the heat flux's sign: positive heats the wall",
-    search.CHOKED: "The coolant chokes at {place}, with {given:.7g} Pa in the reservoir. Lower {key} below {needed:.7g} Pa",
-}
 
 
 def _search(medium: Medium, reservoir_pressure: float, loads: Loads, film: Film | None) -> search.Searches:
@@ -115,38 +92,3 @@ def _search(medium: Medium, reservoir_pressure: float, loads: Loads, film: Film 
         found = march(medium, (mass_flux, heat_flux, loads.pressure[chosen]))
         active = active[: search.advance(medium, searches, active, found, step > _SECANT_STEPS)]
     return searches
-
-
-def _worst_failure(
-    medium: Medium, reservoir_pressure: float, searches: search.Searches, loads: Loads, place: Place
-) -> tuple[float, int, str, float] | None:
-    """How far the reservoir pressure must move, why, where, and to what."""
-    failed = np.flatnonzero(searches["outcome"] != search.SOLVED)
-    if not len(failed):
-        return None
-    outcome, mass_flux = searches["outcome"][failed], searches["mass_flux"][failed]
-    heat_flux, pressure = loads.heat_flux[failed], loads.pressure[failed]
-    excess = np.zeros(len(failed))
-    at_limit = np.isin(outcome, (search.CHOKED, search.FROZEN))
-    excess[at_limit] = march(medium, (mass_flux[at_limit], heat_flux[at_limit], pressure[at_limit]))[2]
-    if medium.insulated:
-        starved = ~at_limit & (heat_flux > 0)
-        excess[starved] = _least_excess(medium, heat_flux[starved], pressure[starved])
-    needed = np.sqrt(pressure**2 + np.nan_to_num(excess))
-    worst = int(np.argmax(np.abs(needed - reservoir_pressure)))
-    return abs(needed[worst] - reservoir_pressure), int(outcome[worst]), place(int(failed[worst])), needed[worst]
-
-
-def _least_excess(medium: Medium, heat_flux: Array, pressure: Array) -> Array:
-    """The least p(0)² - p(L)² of any mass flux, by a ternary search."""
-    high = np.log(heat_flux / (medium.specific_heat * medium.base_temperature)) + 3  # The coolant hardly warms here.
-    low = high - 25
-
-    def excess(log_flux: Array) -> Array:
-        return np.nan_to_num(march(medium, (np.exp(log_flux), heat_flux, pressure))[2], nan=np.finfo(float).max)
-
-    for _ in range(25):
-        left, right = (2 * low + high) / 3, (low + 2 * high) / 3
-        falls = excess(left) > excess(right)
-        low, high = np.where(falls, left, low), np.where(falls, high, right)
-    return excess(low)

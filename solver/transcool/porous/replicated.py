@@ -19,7 +19,7 @@ class ReplicatedWall:
     def solve(self, loads: Loads, film: Film | None = None) -> Columns:
         layout = self._layout
         solved = self._whole.solve(Loads(*layout.join(loads)), film and Film(*layout.join(film)))
-        return Columns(*layout.keep(solved), _interior=_Part(interior_of(solved), layout))  # type: ignore[misc]
+        return Columns(**layout.keep(solved), _interior=_Part(interior_of(solved), layout))
 
 
 @dataclass(frozen=True)
@@ -31,8 +31,8 @@ class _Layout:
     def join(self, record: object) -> list[Array]:
         return [self.team.join(values)[self.order] for values in vars(record).values()]
 
-    def keep(self, record: object) -> list[Array]:
-        return [values[self.own] for values in vars(record).values() if isinstance(values, np.ndarray)]
+    def keep(self, record: object) -> dict[str, Array]:
+        return {name: values[self.own] for name, values in vars(record).items() if isinstance(values, np.ndarray)}
 
 
 @dataclass(frozen=True)
@@ -45,10 +45,10 @@ class _Part:
         return self.whole.thickness
 
     def profiles(self, y: Array) -> Profiles:
-        return Profiles(*self.layout.keep(self.whole.profiles(y)))
+        return Profiles(**self.layout.keep(self.whole.profiles(y)))
 
     def heat_flows(self) -> HeatFlows:
-        return HeatFlows(*self.layout.keep(self.whole.heat_flows()))
+        return HeatFlows(**self.layout.keep(self.whole.heat_flows()))
 
     def warming(self, extra_heat_flux: Array) -> Array:
         return self.whole.warming(self.layout.team.join(extra_heat_flux)[self.layout.order])[self.layout.own]

@@ -1,0 +1,89 @@
+"""The accelerated step: a Robin or Newton step on a model of the gas, then Anderson mixing of those steps.
+
+Each rank takes the step on the whole interface, so that all rank counts give the same. All methods are collective.
+"""
+
+import numpy as np
+
+from transcool.coupling.anderson import AndersonMixer
+from transcool.coupling.film import FilmEstimator
+from transcool.coupling.memory import Memory, newton_step
+from transcool.geometry import uniform_grid
+from transcool.interface import Array, Loads, Response
+from transcool.porous import AssembledWall, Columns, Film, interior_of, response_of
+
+
+class Accelerator:
+    """Chooses the wall that the gas sees next. `depth` is the number of earlier steps that it mixes in."""
+
+    def __init__(self, wall: AssembledWall, recovery_temperature: float | None, depth: int) -> None:
+        self._wall, self._team = wall, wall.team
+        self._films, self._mixer = FilmEstimator(recovery_temperature, wall.team), AndersonMixer(depth)
+        line = uniform_grid(wall.surface) if wall.surface.dimension == 2 else None
+        self._order = None if line is None else line.order
+        self._flux_weight = 0.0
+
+    def film(self, used: Response, loads: Loads) -> Film:
+        """The film under which the wall should be solved."""
+        film = self._films.estimate(used.temperature, loads.heat_flux)
+        if self._films.revised:
+            self._mixer.forget()
+        return film
+
+    def forget(self) -> None:
+        """Learn nothing from the steps so far."""
+        self._films.forget()
+        self._mixer.forget()
+
+    def step(self, used: Response, loads: Loads, film: Film, filmed: Columns) -> Response:
+        """The next wall, from the one `used`, its loads, and the solution under them and the film."""
+        self._flux_weight = self._flux_weight or flux_weight(self._wall, used, filmed)
+        answered = self._with_memory(used, loads, film, filmed)
+        image = self._stacked(answered)
+        change = self._mixer.mix(self._stacked(used), image) - image
+        if np.any(np.abs(change) > 0.5 * image):  # far beyond what the earlier steps support
+            self._mixer.forget()
+            return answered
+        temperature, weighted_flux = (part[self._wall.share] for part in np.split(change, 2))
+        return Response(
+            answered.temperature + temperature, answered.mass_flux + weighted_flux / (self._flux_weight or 1)
+        )
+
+    def _with_memory(self, used: Response, loads: Loads, film: Film, filmed: Columns) -> Response:
+        """Improve the Robin step where the faces form a uniform line."""
+        order, step_response = self._order, self._films.step_response()
+        if order is None or step_response is None:
+            return response_of(filmed)
+        own = np.argsort(order)[self._wall.share]
+
+        def along(values: Array) -> Array:
+            return self._team.join(values)[order]
+
+        drive = self._films.drive(used.temperature)
+        memory = Memory(along(step_response)).rescaled(along(drive), along(loads.heat_flux))
+        mismatch = along(unfilmed_temperature(loads, filmed) - used.temperature)
+        step = newton_step(mismatch, lambda flux: along(interior_of(filmed).warming(flux[own])), memory)
+        temperature = used.temperature + step[own]
+        if self._team.max(np.abs(temperature / filmed.solid_temperature - 1)) > 0.5:
+            return response_of(filmed)
+        if not self._wall.case.coolant.from_plenum:
+            return Response(temperature, filmed.mass_flux)
+        # The step holds the mass flux fixed. A plenum's follows in a second solve, about the new state.
+        predicted = Loads(loads.pressure, loads.heat_flux - memory(step)[own])
+        return response_of(self._wall.solve(predicted, Film(film.coefficient, temperature)))
+
+    def _stacked(self, response: Response) -> Array:
+        join = self._team.join
+        return np.concatenate([join(response.temperature), self._flux_weight * join(response.mass_flux)])
+
+
+def unfilmed_temperature(loads: Loads, filmed: Columns) -> Array:
+    """The surface's temperature under the loads themselves, at the mass flux of a solution with a film, K."""
+    return filmed.solid_temperature + interior_of(filmed).warming(loads.heat_flux - filmed.heat_flux)
+
+
+def flux_weight(wall: AssembledWall, used: Response, columns: Columns) -> float:
+    """The kelvins that a unit of mass flux stands for: the wall's largest rise over its largest mass flux."""
+    rise = wall.team.max(np.abs(columns.solid_temperature - wall.case.coolant_temperature))
+    mass_flux = wall.team.max(np.maximum(columns.mass_flux, used.mass_flux))
+    return rise / mass_flux if mass_flux else 0.0

@@ -1,0 +1,44 @@
+"""The boundary layer's memory: a warmer stretch of wall lowers its own heat flux, and raises that downstream.
+
+A film knows only the first effect. But the first solve, over a uniformly cold wall, is the gas's response to a step
+in temperature at the leading edge, and superposing such steps gives its response to any change. That nearly
+Jacobian halves the number of iterations. Like the film, it steers the path and never the answer.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from transcool.interface import Array
+
+Operator = Callable[[Array], Array]
+
+
+@dataclass(frozen=True)
+class Memory:
+    """The fall in heat flux, W/m², that a rise in temperature brings, along a uniform line of faces."""
+
+    step_response: Array
+    """W/(m² K), for each face in order along the line; the flow comes from the end where it is larger."""
+
+    def __call__(self, rise: Array) -> Array:
+        count, tenth = len(rise), len(rise) // 10 + 1
+        downstream = 1 if self.step_response[:tenth].sum() >= self.step_response[-tenth:].sum() else -1
+        response, rise = self.step_response[::downstream], rise[::downstream]
+        fading = np.minimum.accumulate(response)  # What does not fade is no memory, and stays local.
+        spectrum = np.fft.rfft(fading, 2 * count) * np.fft.rfft(np.diff(rise, prepend=0), 2 * count)
+        return (np.fft.irfft(spectrum)[:count] + (response - fading) * rise)[::downstream]
+
+    def rescaled(self, drive: Array, heat_flux: Array) -> "Memory":
+        """The memory that gives the total of this heat flux for this T_recovery - T_wall, within a factor of 2."""
+        predicted = self(drive).sum()
+        return Memory(self.step_response * (np.clip(heat_flux.sum() / predicted, 0.5, 2) if predicted else 1))
+
+
+def newton_step(mismatch: Array, warming: Operator, memory: Memory) -> Array:
+    """Solve (1 + Z H) step = mismatch, where Z is the wall's `warming` and H the gas's `memory`."""
+    from scipy.sparse.linalg import LinearOperator, gmres
+
+    jacobian = LinearOperator((len(mismatch),) * 2, lambda step: step + warming(memory(step)), dtype=float)
+    return gmres(jacobian, mismatch, rtol=1e-10, restart=60, maxiter=2)[0]
