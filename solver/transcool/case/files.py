@@ -48,10 +48,13 @@ def example_case(number: int) -> Case:
     return Case(**tomllib.loads(example_text(number)))
 
 
-def case_text(case: Case) -> str:
-    """The case as TOML, with every default written out, so that no later default can change its result."""
+def case_text(case: Case, *, resolved: bool = True) -> str:
+    """The case as TOML, with every default written out, so that no later default can change its result.
+
+    Unless `resolved`, the keys whose defaults follow other keys are left out, so that those can still be varied.
+    """
     tables = case.model_dump(exclude_none=True)
-    if case.material and case.coolant:
+    if resolved and case.material and case.coolant:
         tables["material"]["lateral_conductivity"] = case.material.conductivity_along
         tables["material"]["lateral_permeability"] = case.material.permeability_along
         if case.coolant.mass_flow is not None:

@@ -55,17 +55,17 @@ def _explain(fault: Any, root: type[BaseModel]) -> str:
 
 def _nearest_key(location: Sequence[int | str], root: type[BaseModel]) -> str:
     *parents, name = (part for part in location if isinstance(part, str))
-    keys = list(_keys(root))
+    keys = list(key_paths(root))
     siblings = [key[-1] for key in keys if list(key[:-1]) == parents]
     elsewhere = [".".join(key) for key in keys if key[-1] == name]
     return f"did you mean {' or '.join(elsewhere)}?" if elsewhere else suggest(name, siblings)
 
 
-def _keys(annotation: Any) -> Iterator[tuple[str, ...]]:
+def key_paths(annotation: Any) -> Iterator[tuple[str, ...]]:
     """The path of every key in a model, through unions and lists."""
     for argument in get_args(annotation):
-        yield from _keys(argument)
+        yield from key_paths(argument)
     for name, field in getattr(annotation, "model_fields", {}).items():
         key = field.alias or name
         yield (key,)
-        yield from ((key, *inner) for inner in _keys(field.annotation))
+        yield from ((key, *inner) for inner in key_paths(field.annotation))

@@ -23,7 +23,9 @@ def _show(rows: Iterable[Sequence[str]], header: Sequence[str] = ()) -> None:
     table = Table(*header, box=box.SIMPLE_HEAD if header else None, show_header=bool(header), pad_edge=False)
     for row in rows:
         table.add_row(*row)
-    Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 160).print(table)
+    width = None if sys.stdout.isatty() else 10_000  # A log or a script wants each row on one line.
+    for line in Console(markup=False, emoji=False, width=width).render_lines(table, pad=False):
+        print("".join(segment.text for segment in line).rstrip())
 
 
 def show_new_case(path: Path) -> None:
@@ -65,7 +67,8 @@ def _wall_lines(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     conducted = f" + {heat['fluid_conduction']:.3g} W by fluid conduction" if heat["fluid_conduction"] else ""
     yield (
         "Heat",
-        f"{heat['hot_gas']:.5g} W in{conducted}; {heat['coolant']:.5g} W to the coolant, {heat['backside']:.5g} W to the back face",
+        f"{heat['hot_gas']:.5g} W in{conducted}; {heat['coolant']:.5g} W to the coolant, "
+        f"{heat['backside']:.5g} W to the back face",
     )
     lateral = "on" if summary["lateral_conduction"] else "off"
     yield "Wall model", f"{summary['porous']}, {summary['columns']:,} columns, lateral conduction {lateral}"
@@ -81,7 +84,10 @@ def _sizing_lines(sizing: Mapping[str, Any] | None) -> Iterator[tuple[str, str]]
         yield "Sized", f"no coolant is needed to stay under {limit}"
         return
     yield "Sized", f"{sizing['key']} = {sizing['value']:.7g} holds {limit}; found in {sizing['runs']} coupled runs"
-    yield "Margin to choking", f"the gas pressure is {sizing['choking_margin']:.3g} times that at which the pores choke"
+    yield (
+        "Margin to choking",
+        f"the gas pressure is {sizing['choking_margin']:,.1f} times that at which the pores choke",
+    )
     margin = sizing["blow_off_margin"]
     yield (
         "Margin to blow-off",

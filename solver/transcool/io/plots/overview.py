@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from transcool.coupling import Result, domains_of
-from transcool.interface import Array
+from transcool.interface import Array, Indices
 from transcool.io.fields import Layers
 from transcool.io.plots.style import FLUID, NEUTRAL, SOLID, draw_section, picture
 from transcool.parallel import ALONE
@@ -77,7 +77,7 @@ def _gather(wall: AssembledWall, columns: Columns, layers: Layers) -> _Drawn:
     )
 
 
-def _positions(centres: Array, numbers: Array, dimension: int) -> dict[str, Array]:
+def _positions(centres: Array, numbers: Indices, dimension: int) -> dict[str, Array]:
     """The axes along which the surface is widest; the columns' numbers if a line doubles back."""
     spread = np.ptp(centres, axis=0)
     widest = np.argsort(-spread, kind="stable")[: 2 if dimension == 3 and np.sort(spread)[1] > 0 else 1]
@@ -97,13 +97,8 @@ def _wall_panels(drawn: _Drawn) -> list[Panel]:
             ("Coolant mass flux", "kg/(m² s)", drawn.mass_flux),
         )
         return [*(partial(_surface_map, drawn, *quantity) for quantity in maps), partial(_depth_profiles, drawn)]
-    sections = (("Fluid temperature in the wall", drawn.fluid), ("Solid temperature in the wall", drawn.solid))
-    return [
-        partial(_hot_face, drawn),
-        partial(_fluxes, drawn),
-        partial(_depth_profiles, drawn),
-        *(partial(_section, drawn, *section) for section in sections if len(drawn.solid) > 1),
-    ]
+    panels = (_hot_face, _fluxes, _sections, _depth_profiles)
+    return [partial(panel, drawn) for panel in panels if panel is not _sections or len(drawn.solid) > 1]
 
 
 def _lower_wall(result: Result, axes: Axes) -> None:
@@ -149,12 +144,18 @@ def _fluxes(drawn: _Drawn, axes: Axes) -> None:
     right.grid(False)
 
 
-def _section(drawn: _Drawn, title: str, temperature: Array, axes: Axes) -> None:
+def _sections(drawn: _Drawn, axes: Axes) -> None:
     ((label, along),) = drawn.positions.items()
-    both = np.stack([drawn.fluid, drawn.solid])
-    image = draw_section(axes, along, drawn.y, temperature, vmin=both.min(), vmax=both.max())
-    axes.set(title=title, xlabel=label)
-    axes.figure.colorbar(image, ax=axes, label="K")
+    figure, cell, both = axes.figure, axes.get_subplotspec(), np.stack([drawn.solid, drawn.fluid])
+    assert cell is not None
+    axes.remove()
+    halves = cell.subgridspec(2, 1)
+    upper, lower = figure.add_subplot(halves[0]), figure.add_subplot(halves[1])
+    for half, temperature in zip((upper, lower), both, strict=True):
+        image = draw_section(half, along, drawn.y, temperature, vmin=both.min(), vmax=both.max())
+    upper.set(title="Solid temperature in the wall", xticklabels=[])
+    lower.set(title="Fluid temperature in the wall", xlabel=label)
+    figure.colorbar(image, ax=[upper, lower], label="K")
 
 
 def _surface_map(drawn: _Drawn, title: str, unit: str, values: Array, axes: Axes) -> None:

@@ -1,0 +1,51 @@
+"""sweep.png: the peak temperature and the reservoir pressure against the first varied key."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from math import isfinite
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+
+from transcool.case import unit_of
+from transcool.io.plots.style import NEUTRAL, SERIES, picture
+
+_MOST_LABELS = 12
+_QUANTITIES = (
+    ("peak_temperature", "Peak temperature", "K", 1.0),
+    ("reservoir_pressure", "Reservoir pressure", "kPa", 1e-3),
+)
+
+Row = Mapping[str, Any]
+
+
+def draw_sweep(path: Path, keys: Sequence[str], rows: Sequence[Row]) -> None:
+    """One curve for each combination of the other keys. Failed points are crosses on the axis."""
+    first, *others = keys
+    numeric = all(type(row[first]) in (int, float) and isfinite(row[first]) for row in rows)
+    position = (lambda row: row[first]) if numeric else (lambda row: str(row[first]))
+    curves = defaultdict(list)
+    for row in sorted(rows, key=position) if numeric else rows:
+        curves[", ".join(str(row[key]) for key in others)].append(row)
+    colours = SERIES if len(curves) <= len(SERIES) else colormaps["viridis"](np.linspace(0, 0.9, len(curves)))
+    labelled = list(curves)[:: -(-len(curves) // _MOST_LABELS)]
+    failed = [position(row) for row in rows if not row["converged"]]
+    with picture(path, (11.5, 4.5)) as figure:
+        for axes, (name, title, unit, scale) in zip(figure.subplots(1, 2), _QUANTITIES, strict=True):
+            for (label, curve), colour in zip(curves.items(), colours, strict=False):
+                values = scale * np.array([row[name] for row in curve], dtype=float)
+                shown = label if label in labelled else None
+                axes.plot([position(row) for row in curve], values, "o-", color=colour, markersize=4, label=shown)
+            if failed:
+                on_axis = {"transform": axes.get_xaxis_transform(), "clip_on": False}
+                axes.plot(failed, [0] * len(failed), "x", color=NEUTRAL, label="failed", **on_axis)
+            axes.set(title=title, xlabel=_labelled(first), ylabel=unit)
+        if others or failed:
+            title = "\n".join(map(_labelled, others))
+            figure.legend(*axes.get_legend_handles_labels(), loc="outside right upper", title=title)
+
+
+def _labelled(key: str) -> str:
+    return f"{key} ({unit_of(key)})" if unit_of(key) else key

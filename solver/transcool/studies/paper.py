@@ -1,0 +1,118 @@
+"""The ten simulations of Müller and Rom, arXiv:2208.13502, and our figures beside those of its text."""
+
+import logging
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from transcool.case import Case, example_case, wall_of
+from transcool.coupling import Result, run
+from transcool.errors import SolutionError
+from transcool.io.folder import check_folder, publishing
+from transcool.io.tables import write_rows
+from transcool.porous import interior_of
+
+_log = logging.getLogger(__name__)
+
+STATION = 0.61
+"""The x at which the paper compares its simulations, m."""
+
+# The wall model, the fluid's condition at the hot face, and whether the fluid conducts as well as the solid.
+_SIMULATIONS = {
+    1: ("assembled-1d", "exchange", False),
+    2: ("2d", "zero-gradient", False),
+    3: ("assembled-1d", "exchange", True),
+    4: ("2d", "zero-gradient", True),
+    5: ("assembled-1d", "off", False),
+}
+# The differences in the paper's text, in K and percent, and its blowing ratios in percent.
+_PRINTED: dict[int, dict[str, tuple[float, ...]]] = {
+    1: {"corner": (5.5, 1.6), "fluid": (2.1, 0.6), "solid": (1.2, 0.4), "blowing": (0.53,)},
+    2: {"corner": (122.4, 14.7), "fluid": (45.8, 7.3), "solid": (24.1, 3.2), "blowing": (0.35,)},
+}
+_PICTURES = [f"paper-case-{case}-{kind}.png" for case in _PRINTED for kind in ("fields", "curves")]
+
+Simulations = Mapping[int, Result]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """One figure. The paper's is None where it says only that simulations agree."""
+
+    case: int
+    quantity: str
+    unit: str
+    paper: float | None
+    transcool: float
+
+
+def repeat_paper(out: Path, plots: bool) -> list[Comparison]:
+    """Run all simulations, and write the comparison and the pictures."""
+    check_folder(out, ["paper.csv", *_PICTURES * plots])
+    results = {case: simulate(case) for case in _PRINTED}
+    comparisons = [row for case, simulations in results.items() for row in compare(case, simulations)]
+    with publishing(out, _PICTURES) as staging:
+        write_rows(staging / "paper.csv", [asdict(row) for row in comparisons])
+        if plots:
+            from transcool.io.plots.paper import draw_curves, draw_fields
+
+            _log.info("Drawing the figures")
+            for case, simulations in results.items():
+                draw_fields(staging / f"paper-case-{case}-fields.png", case, simulations)
+                draw_curves(staging / f"paper-case-{case}-curves.png", case, simulations, STATION)
+    return comparisons
+
+
+def simulate(case: int) -> Simulations:
+    """The five simulations of the paper's case 1 or 2, by their numbers."""
+    results = {}
+    for number in _SIMULATIONS:
+        _log.info("Case %d, simulation %d of %d", case, number, len(_SIMULATIONS))
+        results[number] = run(_variant(example_case(case), *_SIMULATIONS[number]))
+        if not results[number].converged:
+            raise SolutionError(f"Case {case}, simulation {number}: {results[number].summary['failure']}")
+    return results
+
+
+def _variant(case: Case, porous: str, fluid_conduction: str, like_solid: bool) -> Case:
+    conductivity = {"coolant.conductivity": wall_of(case).material.solid_conductivity} if like_solid else {}
+    return case.replace({"model.porous": porous, "model.fluid_conduction": fluid_conduction, **conductivity})
+
+
+def compare(case: int, simulations: Simulations) -> Iterator[Comparison]:
+    """Every figure of the paper's text, and the spread behind its conclusion that simulations 1, 2 and 5 agree."""
+    printed = _PRINTED[case]
+    yield Comparison(case, "blowing ratio", "%", printed["blowing"][0], 100 * simulations[5].summary["blowing_ratio"])
+    differences = {
+        "corner": ("Tf at the upstream corner, 2 minus 4", [_corner(simulations[number]) for number in (2, 4)]),
+        "fluid": (f"Tf(L) at x = {STATION} m, 3 minus 4", [_at_station(simulations[n], "fluid") for n in (3, 4)]),
+        "solid": (f"Ts(L) at x = {STATION} m, 3 minus 4", [_at_station(simulations[n], "solid") for n in (3, 4)]),
+    }
+    for name, (quantity, (higher, lower)) in differences.items():
+        yield Comparison(case, quantity, "K", printed[name][0], higher - lower)
+        yield Comparison(case, quantity, "%", printed[name][1], 100 * (higher - lower) / lower)
+    agreeing = [simulations[number] for number in (1, 2, 5)]
+    spreads: dict[str, list[Any]] = {
+        f"Tf(L) at x = {STATION} m": [_at_station(result, "fluid") for result in agreeing],
+        f"Ts(L) at x = {STATION} m": [_at_station(result, "solid") for result in agreeing],
+        "the peak temperature": [result.peak_temperature for result in agreeing],
+        "the lower wall at x = 0.8 m": [np.interp(0.8, r.wall.x, r.wall.temperature) for r in agreeing if r.wall],
+    }
+    for quantity, values in spreads.items():
+        yield Comparison(case, f"spread of 1, 2 and 5 in {quantity}", "K", None, float(np.ptp(values)))
+
+
+def _at_station(result: Result, phase: str) -> float:
+    return float(np.interp(STATION, result.x, getattr(result.columns, f"{phase}_temperature")))
+
+
+def _corner(result: Result) -> float:
+    from transcool.porous.plane import PlaneInterior
+
+    assert result.columns is not None
+    interior = interior_of(result.columns)
+    assert isinstance(interior, PlaneInterior)
+    return interior.corner_fluid_temperature

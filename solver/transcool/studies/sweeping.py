@@ -1,0 +1,131 @@
+"""One coupled run for each combination of some case values."""
+
+import hashlib
+import itertools
+import logging
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import partial
+from math import prod
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from transcool.case import Case, case_keys, case_text, gas_of
+from transcool.coupling import run
+from transcool.errors import InputError, TranscoolError, suggest
+from transcool.io.folder import check_folder, publishing
+from transcool.io.journal import Journal
+from transcool.io.tables import write_rows
+from transcool.limits import MAX_SWEEP_POINTS
+from transcool.parallel import ALONE, Team
+from transcool.studies.workers import spread
+from transcool.version import __version__
+
+_log = logging.getLogger(__name__)
+
+_FIGURES = ("iterations", "residual", "peak_temperature", "reservoir_pressure", "mass_flow", "blowing_ratio")
+_FILES = ("sweep.csv", "sweep-case.toml", "sweep.png")
+_JOURNAL = ".transcool-sweep.jsonl"
+
+Row = dict[str, Any]
+
+
+def sweep(
+    case: Case,
+    vary: Mapping[str, Iterable[Any]],
+    out: str | PathLike[str] | None = None,
+    *,
+    workers: int | None = None,
+    plots: bool = True,
+) -> list[Row]:
+    """Run every combination of the values in `vary`, such as `{"coolant.mass_flow": [0.004, 0.006]}`.
+
+    Returns the rows of sweep.csv, with the last key varying fastest; a point that fails has its reason under
+    "failure". With `out`, the table and a plot are written there, and points found there already are not run again.
+    `workers` is the number of processes, by default one for each core.
+    """
+    return sweep_on(ALONE, case, vary, None if out is None else Path(out), workers, plots)
+
+
+def sweep_on(
+    team: Team, case: Case, vary: Mapping[str, Iterable[Any]], out: Path | None, workers: int | None, plots: bool
+) -> list[Row]:
+    """`sweep`, shared among the ranks of a team."""
+    gas_of(case)
+    if workers is not None and workers < 1:
+        raise InputError(f"The number of workers is {workers}; give 1 or more")
+    points = _points(vary)
+    if out:
+        check_folder(out, _FILES if plots else _FILES[:-1], team)
+    journal = Journal(out / _JOURNAL if out and team.leads else None)
+    journal.entries = team.broadcast(journal.entries)
+    base = f"{__version__}\n{case.model_dump_json()}"
+    keys = [hashlib.sha256(f"{base}\n{sorted(point.items())}".encode()).hexdigest() for point in points]
+    todo = {key: point for key, point in zip(keys, points, strict=True) if key not in journal.entries}
+    if done := len(points) - len(todo):
+        _log.info("Resuming: %d of %d points are done already", done, len(points))
+    for number, (key, outcome) in enumerate(spread(partial(_solve, case), list(todo.items()), team, workers), done + 1):
+        journal.add(key, outcome)
+        found = f"peak {outcome['peak_temperature']:.1f} K" if outcome["converged"] else "failed"
+        _log.info("Point %d of %d, %s: %s", number, len(points), _describe(todo[key]), found)
+    rows = [point | journal.entries[key] for key, point in zip(keys, points, strict=True)]
+    with team.together():
+        if out and team.leads:
+            _write(out, case, list(vary), rows, plots)
+    return rows
+
+
+def _points(vary: Mapping[str, Iterable[Any]]) -> list[Row]:
+    axes = {}
+    for key, values in vary.items():
+        if key not in case_keys():
+            raise InputError(f"{key} is no key of a case, so it cannot be varied; {suggest(key, case_keys())}")
+        listed = values if isinstance(values, Iterable) and not isinstance(values, str) else ()
+        taken = itertools.islice(listed, MAX_SWEEP_POINTS + 1)
+        axes[key] = [value.item() if isinstance(value, np.generic) else value for value in taken]
+        if not axes[key]:
+            raise InputError(f"{key} has no values to run; give a list of them")
+    if not axes:
+        raise InputError("Nothing is varied; name a key and its values")
+    if prod(map(len, axes.values())) > MAX_SWEEP_POINTS:
+        raise InputError(f"The sweep is over the limit of {MAX_SWEEP_POINTS:,} points; give fewer values, or split it")
+    return [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
+
+
+def _solve(case: Case, task: tuple[str, Row]) -> tuple[str, Row]:
+    key, point = task
+    try:
+        with _without_iteration_log():
+            summary = run(case.replace(point)).summary
+    except TranscoolError as error:
+        summary = {"failure": " ".join(str(error).split())}
+    figures = {name: None if summary["failure"] else summary[name] for name in _FIGURES}
+    return key, {"converged": not summary["failure"], **figures, "failure": summary["failure"]}
+
+
+@contextmanager
+def _without_iteration_log() -> Iterator[None]:
+    logger = logging.getLogger("transcool.coupling")
+    level = logger.level
+    logger.setLevel(logging.WARNING)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
+
+
+def _describe(point: Row) -> str:
+    return ", ".join(f"{key} = {value}" for key, value in point.items())
+
+
+def _write(out: Path, case: Case, keys: list[str], rows: list[Row], plots: bool) -> None:
+    with publishing(out, _FILES) as staging:
+        write_rows(staging / "sweep.csv", rows)
+        (staging / "sweep-case.toml").write_text(case_text(case, resolved=False), encoding="utf-8")
+        if plots:
+            from transcool.io.plots.sweep import draw_sweep
+
+            draw_sweep(staging / "sweep.png", keys, rows)

@@ -1,0 +1,59 @@
+"""Independent tasks spread over local processes, or over the ranks of an MPI launcher."""
+
+import os
+import signal
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor
+from typing import TypeVar
+
+from transcool.errors import SolutionError
+from transcool.parallel import Team
+
+Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
+
+
+def spread(
+    work: Callable[[Task], Outcome], tasks: Sequence[Task], team: Team, workers: int | None
+) -> Iterator[Outcome]:
+    """The outcomes of all tasks, in any order, on every rank. `workers` defaults to the usable cores."""
+    if team.size > 1:
+        for start in range(0, len(tasks), team.size):
+            mine = [work(task) for task in tasks[start + team.rank : start + team.rank + 1]]
+            yield from (outcome for outcomes in team.collect(mine) for outcome in outcomes)
+        return
+    # The first task runs here, so that the kernels are compiled once, and where the user sees it.
+    here = 1 if workers != 1 and len(tasks) > 2 else len(tasks)
+    yield from map(work, tasks[:here])
+    if tasks[here:]:
+        yield from _on_local_cores(work, tasks[here:], workers)
+
+
+def _on_local_cores(work: Callable[[Task], Outcome], tasks: Sequence[Task], workers: int | None) -> Iterator[Outcome]:
+    from joblib import Parallel, cpu_count, delayed
+
+    count = min(workers or cpu_count(), len(tasks))
+    pool = Parallel(count, return_as="generator_unordered", batch_size=1, initializer=_serve, initargs=(os.getpid(),))
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="joblib")  # It warns of the tasks that an interruption drops.
+            yield from pool(map(delayed(work), tasks))
+    except BrokenExecutor:
+        raise SolutionError(
+            "A worker process was killed, perhaps for lack of memory; go on with fewer workers"
+        ) from None
+
+
+def _serve(parent: int) -> None:
+    """In a worker: leave Ctrl-C to the parent, and end with it even if it is killed."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
