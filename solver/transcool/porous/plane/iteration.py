@@ -4,6 +4,7 @@ A round factorises both systems and sweeps with those factors, under Anderson's 
 near. Far from the solution a round is one plain sweep: from a cold wall, these approach the coolest steady state.
 """
 
+from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -14,11 +15,12 @@ from transcool.porous.plane.energy import Energy, Heating
 from transcool.porous.plane.flow import Flow
 from transcool.porous.plane.grid import Grid, Solver
 
-_ROUNDS, _SWEEPS = 40, 20
+_ROUNDS, _SWEEPS, _MEMORY = 50, 20, 9
 _NEAR = 0.3
 """The relative change of the state over which a factorisation serves."""
-_TOLERANCE = 1e-10
-_RUNAWAY = 1e6
+_TOLERANCE, _ROUND_OFF = 1e-10, 1e-7
+"""The relative changes at which the sweeps end: at once, and if they have stopped gaining."""
+_RUNAWAY = 1e5
 """K."""
 
 
@@ -35,46 +37,60 @@ class Problem:
     heating: Heating
 
 
-def settle(problem: Problem, state: Array) -> tuple[Array, bool]:
-    """The last state that the iteration reached from this one, and whether it is the steady state."""
+def settle(problem: Problem, state: Array) -> Array | None:
+    """The steady state that the iteration reaches from this one, if it does."""
+    relaxation, last_step = 1.0, np.zeros_like(state[0])
     for _ in range(_ROUNDS):
-        state, steady = _round(problem, state)
-        if steady or not np.max(np.abs(state[1:])) < _RUNAWAY:
-            return state, steady
-    return state, False
+        reached, steady = _round(problem, state)
+        if steady:
+            return reached
+        if not np.max(np.abs(reached[1:])) < _RUNAWAY:
+            break
+        # A wall that loses heat to the gas passes more coolant the colder it is, so that plain steps swing.
+        step = reached[0] - state[0]
+        relaxation = relaxation / 2 if step @ last_step < 0 else min(1.0, 1.2 * relaxation)
+        state, last_step = state + relaxation * (reached - state), step
+    return None
+
+
+def in_frozen_flow(problem: Problem, state: Array) -> Array:
+    """The state with the temperatures that belong to its flow."""
+    return _heated(problem, problem.energy(state[0]).solver(problem.heating.coefficient), state)
 
 
 def _round(problem: Problem, state: Array) -> tuple[Array, bool]:
-    flow, cold = problem.flow, problem.coolant_temperature
     solve_heat = problem.energy(state[0]).solver(problem.heating.coefficient)
-    anchor = _heated(problem, solve_heat, state, times=1)
+    anchor = _heated(problem, solve_heat, state)
     if not anchor[0].any():  # Without coolant, only heat flows.
         return _heated(problem, solve_heat, anchor, times=2), True
-    solve_flow = flow.solver(anchor[0], cold + anchor[1])
-
-    def sweep(state: Array) -> Array:
-        stream = state[0] - solve_flow(flow.residual(state[0], cold + state[1], problem.gas_pressure))
-        return np.array([stream, *state[1:]])
-
-    state, swept = anchor, sweep(anchor)
-    weights = 1 / np.array([[np.max(np.abs(anchor[0])) / 10], [cold], [cold]])
-    results: list[Array] = []
-    steps: list[Array] = []
+    solve_flow = problem.flow.solver(anchor[0], problem.coolant_temperature + anchor[1])
+    weights = 1 / np.array([[np.max(np.abs(anchor[0])) / 10], *[[problem.coolant_temperature]] * 2])
+    state, best, least = anchor, anchor, np.inf
+    history: deque[tuple[Array, Array]] = deque(maxlen=_MEMORY)
     for _ in range(_SWEEPS):
-        if not _distance(problem, anchor, swept) < _NEAR:
-            break
-        result = _heated(problem, solve_heat, swept, times=1)
-        if _distance(problem, state, result) < _TOLERANCE:  # Two more corrections close the heat balance.
-            return _heated(problem, solve_heat, result, times=2), True
-        results, steps = [*results[-8:], result], [*steps[-8:], (weights * (result - state)).ravel()]
-        state = _mixed(results, steps)
+        driven = _driven(problem, solve_flow, state)
+        result = _heated(problem, solve_heat, driven)
+        if not _distance(problem, anchor, result) < _NEAR:
+            return (best if history else driven), False
+        change = _distance(problem, state, result)
+        if change < _TOLERANCE or least <= change < _ROUND_OFF:
+            return _heated(problem, solve_heat, result, times=2), True  # These corrections close the heat balance.
+        if change < least:
+            best, least = result, change
+        history.append((result, (weights * (result - state)).ravel()))
+        state = _mixed(history)
         if not _distance(problem, anchor, state) < _NEAR:
             return result, False
-        swept = sweep(state)
-    return swept, False
+    return best, False
 
 
-def _heated(problem: Problem, solve: Solver, state: Array, times: int) -> Array:
+def _driven(problem: Problem, solve: Solver, state: Array) -> Array:
+    """The state with its flow corrected towards that of its temperatures."""
+    residual = problem.flow.residual(state[0], problem.coolant_temperature + state[1], problem.gas_pressure)
+    return np.array([state[0] - solve(residual), *state[1:]])
+
+
+def _heated(problem: Problem, solve: Solver, state: Array, times: int = 1) -> Array:
     """The state with its temperatures corrected towards those of its flow."""
     energy, rise = problem.energy(state[0]), state[1:]
     for _ in range(times):
@@ -82,8 +98,9 @@ def _heated(problem: Problem, solve: Solver, state: Array, times: int) -> Array:
     return np.array([state[0], *rise])
 
 
-def _mixed(results: list[Array], steps: list[Array]) -> Array:
+def _mixed(history: deque[tuple[Array, Array]]) -> Array:
     """Anderson's combination of the sweeps' results: that whose step is least."""
+    results, steps = zip(*history, strict=True)
     if len(steps) == 1:
         return results[0]
     changes = np.diff(steps, axis=0)

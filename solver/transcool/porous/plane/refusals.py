@@ -1,15 +1,15 @@
 """The states that the 2D model refuses, each with its place and its remedy."""
 
-from collections.abc import Callable
+from typing import NoReturn
 
 import numpy as np
+from scipy.integrate import trapezoid
 
 from transcool.case import WallCase
 from transcool.errors import SolutionError
 from transcool.interface import Array
 from transcool.porous.plane.interior import PlaneInterior
-
-Place = Callable[[int], str]
+from transcool.porous.refusals import Place
 
 
 def check_reservoir(reservoir_pressure: float, gas_pressure: Array, place: Place) -> None:
@@ -40,17 +40,20 @@ def check_solution(interior: PlaneInterior, place: Place) -> None:
     _check_choking(interior, place)
 
 
-def unsteady(interior: PlaneInterior, heat_flux: Array, plenum: bool, place: Place) -> SolutionError:
-    """The error for an iteration that ended in this state, which is not steady."""
-    worst = int(np.argmax(np.nan_to_num(interior.temperatures[1, :, -1], nan=np.inf)))
-    if not (plenum and interior.wall.insulated and heat_flux[worst] > 0):
-        return SolutionError(
-            f"The 2D wall did not converge; it was hottest at {place(worst)}. Raise the coolant flow or lower the load"
+def refuse_unsteady(interior: PlaneInterior, heat_flux: Array, plenum: bool, place: Place) -> NoReturn:
+    """Explain why no steady state was found. `interior` holds the temperatures in the flow of a cold wall."""
+    wall, gas_pressure, widths = interior.wall, interior.pressure[:, -1], interior.grid.widths
+    _check_above_zero(interior, place)
+    worst = int(np.argmax(interior.temperatures[1, :, -1]))
+    if not (plenum and wall.insulated and heat_flux[worst] > 0):
+        raise SolutionError(
+            f"The 2D wall did not converge; it was hottest at {place(worst)}. Raise {_supply_key(wall)} or lower the load"
         )
-    needed = _least_pressure(interior.wall, heat_flux[worst], interior.pressure[worst, -1])
-    return SolutionError(
-        f"No steady state was found at {place(worst)}: the hotter the wall, the less coolant passes. On its own, that "
-        f"column needs a reservoir pressure of about {needed:.7g} Pa; raise {_supply_key(interior.wall)}"
+    shared = _least_pressure(wall, max(np.average(heat_flux, weights=widths), 0), gas_pressure.min())
+    raise SolutionError(
+        f"No steady solution was found at {place(worst)}: the hotter the wall, the less coolant passes. Raise "
+        f"{_supply_key(wall)}: the reservoir needs about {shared:.7g} Pa for the mean load, and "
+        f"{_least_pressure(wall, heat_flux.max(), gas_pressure.max()):.7g} Pa for the peak load"
     )
 
 
@@ -58,17 +61,19 @@ def _supply_key(wall: WallCase) -> str:
     return "the coolant flow" if wall.coolant.reservoir_pressure is None else "coolant.reservoir_pressure"
 
 
+def _driving_pressure(wall: WallCase, mass_flux: Array, mean_temperature: Array, gas_pressure: float) -> Array:
+    """The reservoir pressure of a column, without inertia."""
+    material, coolant = wall.material, wall.coolant
+    drag = mass_flux * (coolant.viscosity / material.permeability + mass_flux / material.forchheimer)
+    return np.sqrt(gas_pressure**2 + 2 * wall.sample.thickness * coolant.gas_constant * mean_temperature * drag)
+
+
 def _least_pressure(wall: WallCase, heat_flux: float, gas_pressure: float) -> float:
     """The least reservoir pressure over all mass fluxes, for an insulated column whose phases share a temperature."""
-    material, coolant, thickness = wall.material, wall.coolant, wall.sample.thickness
-    conductance = (1 - material.porosity) * material.solid_conductivity / thickness
+    conductance = (1 - wall.material.porosity) * wall.material.solid_conductivity / wall.sample.thickness
     peclet = np.geomspace(1e-4, 1e4, 400)
-    flux = peclet * conductance / coolant.specific_heat
     mean = wall.coolant_temperature - heat_flux / conductance * np.expm1(-peclet) / peclet**2
-    drag = (
-        coolant.gas_constant * mean * flux * (coolant.viscosity / material.permeability + flux / material.forchheimer)
-    )
-    return float(np.sqrt(gas_pressure**2 + 2 * thickness * drag.min()))
+    return float(_driving_pressure(wall, peclet * conductance / wall.coolant.specific_heat, mean, gas_pressure).min())
 
 
 def _check_above_zero(interior: PlaneInterior, place: Place) -> None:
@@ -87,12 +92,12 @@ def _check_outflow(interior: PlaneInterior, place: Place) -> None:
     if outflow[worst] >= -1e-9 * mean:
         return
     # The supply's share of the outflow must grow until it outweighs that of the differences in gas pressure.
-    factor = 1 - outflow[worst] / mean
-    back, face = np.average(interior.pressure[:, [0, -1]] ** 2, axis=0, weights=widths)
+    needed, gas_pressure = mean - outflow[worst], interior.pressure[worst, -1]
+    temperature = trapezoid(interior.temperatures[0, worst, ::2], interior.grid.y) / interior.thickness
     raise SolutionError(
-        f"Hot gas would flow into the wall at {place(worst)}, where its pressure is {interior.pressure[worst, -1]:.7g} "
-        f"Pa, and out where that is lower. Raise {_supply_key(interior.wall)}: it takes about {factor:.3g} times the "
-        f"flow, at a reservoir pressure of about {np.sqrt(face + factor * (back - face)):.7g} Pa or more"
+        f"Hot gas would flow into the wall at {place(worst)}, where its pressure is {gas_pressure:.7g} Pa, and out "
+        f"where that is lower. Raise {_supply_key(interior.wall)}: it takes about {needed / mean:.3g} times the flow, "
+        f"at a reservoir pressure of about {_driving_pressure(interior.wall, needed, temperature, gas_pressure):.7g} Pa"
     )
 
 

@@ -29,7 +29,7 @@ def lines_in_depth(wall: WallCase, least_flux: float, most_flux: float, narrowes
         reach_of_step = narrowest * sqrt(material.solid_conductivity / material.conductivity_along)
         at_face = min(at_face, max(0.15 * reach_of_step, 1e-3 * depth))
     # At a fixed back face a thin layer is also a weak one. At an insulated one it holds a jump of the fluid.
-    at_back = max(0.3 * _back_layer(wall, least_flux), (1e-5 if wall.insulated else 1e-2) * thickness)
+    at_back = max(0.3 * _back_layer(wall, least_flux), (1e-9 if wall.insulated else 1e-2) * thickness)
     return _graded(thickness, min(at_back, thickness / 10), max(at_face, 1e-7 * thickness), _STRETCH_IN_DEPTH)
 
 
@@ -40,22 +40,21 @@ def lines_along(wall: WallCase, edges: Array, most_flux: float, stepped_inflow: 
     if material.permeability_along > 0 or stepped_inflow:
         reaches.append(wall.sample.thickness * sqrt(material.permeability_along / material.permeability))
     sizes = [0.15 * reach for reach in reaches]
-    neighbours = np.concatenate([[inf], widths, [inf]])
+    # The load steps most near the ends of the wall, where it is singular.
+    from_end = np.minimum(edges - edges[0], edges[-1] - edges)[1:-1]
+    at_edges = np.r_[inf, np.minimum(2 * np.minimum(widths[:-1], widths[1:]), 0.15 * from_end), inf]
     thinnest = max(3e-3, 1e-4 * len(widths))
-    inner = [
-        start + _within_column(width, sizes, 2 * before, 2 * after, thinnest)
-        for start, width, before, after in zip(edges, widths, neighbours, neighbours[2:], strict=False)
-    ]
+    inner = [edges[i] + _within_column(width, sizes, at_edges[i : i + 2], thinnest) for i, width in enumerate(widths)]
     return np.sort(np.concatenate([edges, *inner]))
 
 
-def _within_column(width: float, sizes: list[float], first: float, last: float, thinnest: float) -> Array:
+def _within_column(width: float, sizes: list[float], at_edges: Array, thinnest: float) -> Array:
     """The lines inside a column. A layer that is too thin to grade down to gets one cell: the field jumps there."""
     size = min((size for size in sizes if size >= thinnest * width), default=2 * width)
-    lines = _graded(width, min(size, first), min(size, last), _STRETCH_ALONG)
+    lines = _graded(width, min(size, at_edges[0]), min(size, at_edges[1]), _STRETCH_ALONG)
     if min(sizes) >= thinnest * width:
         return lines[1:-1]
-    sliver = max(3 * min(sizes), 1e-5 * width)
+    sliver = max(3 * min(sizes), 1e-4 * width)
     return np.r_[min(sliver, lines[1] / 4), lines[1:-1], width - min(sliver, (width - lines[-2]) / 4)]
 
 

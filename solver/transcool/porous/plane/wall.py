@@ -1,7 +1,6 @@
 """The 2D model as a `Wall`."""
 
 import logging
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -13,8 +12,9 @@ from transcool.porous.plane.energy import Energy, Heating
 from transcool.porous.plane.flow import Flow, cold_flux
 from transcool.porous.plane.grid import Grid
 from transcool.porous.plane.interior import PlaneInterior
-from transcool.porous.plane.iteration import Problem, settle
+from transcool.porous.plane.iteration import Problem, in_frozen_flow, settle
 from transcool.porous.plane.spacing import lines_along, lines_in_depth
+from transcool.porous.refusals import Place
 from transcool.porous.solution import Columns, Film
 
 logger = logging.getLogger(__name__)
@@ -31,7 +31,7 @@ class PlaneWall:
     """
 
     def __init__(
-        self, wall: WallCase, edges: Array, width: float, place: Callable[[int], str], mass_flux: Array | None = None
+        self, wall: WallCase, edges: Array, width: float, place: Place, mass_flux: Array | None = None
     ) -> None:
         self._wall, self._place = wall, place
         self._plenum = mass_flux is None and wall.coolant.from_plenum
@@ -62,23 +62,29 @@ class PlaneWall:
         )
 
     def _steady_interior(self, problem: Problem) -> PlaneInterior:
-        cold_state = self._cold_state(problem.gas_pressure)
-        state, steady = (cold_state, False) if self._last is None else settle(problem, self._last)
-        if not steady:  # A refusal must not depend on the solves before it.
-            state, steady = settle(problem, cold_state)
-        pressure = self._flow.pressure(state[0], problem.coolant_temperature + state[1], problem.gas_pressure)
-        interior = PlaneInterior(self._wall, self._grid, state, pressure)
-        if not steady:
-            raise refusals.unsteady(interior, problem.heating.flux, self._plenum, self._place)
-        return interior
+        cold_state = self._cold_state(problem)
+        state = None if self._last is None else settle(problem, self._last)
+        if state is None:  # A refusal must not depend on the solves before it.
+            state = settle(problem, cold_state)
+        if state is None:
+            estimate = self._interior(problem, in_frozen_flow(problem, cold_state))
+            refusals.refuse_unsteady(estimate, problem.heating.flux, self._plenum, self._place)
+        return self._interior(problem, state)
 
-    def _cold_state(self, gas_pressure: Array) -> Array:
+    def _interior(self, problem: Problem, state: Array) -> PlaneInterior:
+        pressure = self._flow.pressure(state[0], problem.coolant_temperature + state[1], problem.gas_pressure)
+        return PlaneInterior(self._wall, self._grid, state, pressure)
+
+    def _cold_state(self, problem: Problem) -> Array:
         """A wall without load or cross-flow, if the supply can work at all."""
         inflow, reservoir_pressure = self._inflow, self._wall.coolant.reservoir_pressure
         if inflow is None:
             assert reservoir_pressure is not None
-            refusals.check_reservoir(reservoir_pressure, gas_pressure, self._place)
-            inflow = cold_flux(self._wall, reservoir_pressure, gas_pressure)
+            refusals.check_reservoir(reservoir_pressure, problem.gas_pressure, self._place)
+            inflow = cold_flux(self._wall, reservoir_pressure, problem.gas_pressure)
+            if self._wall.insulated:  # Start with enough coolant to stay well above 0 K under a negative load.
+                enthalpy = self._wall.coolant.specific_heat * problem.coolant_temperature
+                inflow = np.maximum(inflow, -2 * problem.heating.flux / enthalpy)
         refusals.check_heat_sink(self._wall, inflow, self._place)
         return np.outer([1, 0, 0], self._flow.straight(inflow))
 
@@ -91,7 +97,7 @@ class PlaneWall:
         if not self._warned and dynamic.max() > _NOTABLE_INERTIA * drop > 0:
             self._warned = True
             logger.warning(
-                "The 2D model leaves out the inertia of the cross-flow, which reaches %.0f%% of the pressure drop at %s",
+                "The 2D model leaves out the inertia of the cross-flow, up to %.0f%% of the pressure drop at %s",
                 100 * dynamic.max() / drop,
                 self._place(int(np.argmax(dynamic))),
             )
@@ -100,9 +106,11 @@ class PlaneWall:
 def _grid_for(wall: WallCase, edges: Array, inflow: Array | None, plenum: bool) -> Grid:
     """The mesh follows from the case and never from the loads, so that results are smooth in them."""
     if inflow is None:
-        assert wall.coolant.reservoir_pressure is not None
-        most = float(cold_flux(wall, wall.coolant.reservoir_pressure, np.zeros(1))[0])
-        least = most / 10
+        reservoir_pressure = wall.coolant.reservoir_pressure
+        assert reservoir_pressure is not None
+        # A plain guess at the gas pressure: it gives half or more of what a vacuum would draw.
+        most = float(cold_flux(wall, reservoir_pressure, np.array([0.7 * reservoir_pressure]))[0])
+        least = most / 5
     else:
         least, most = float(inflow.min()), float(inflow.max())
     x = lines_along(wall, edges, most, stepped_inflow=plenum or least < most)
