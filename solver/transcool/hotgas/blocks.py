@@ -44,7 +44,7 @@ def substitute(blocks: Array, vector: Array) -> None:
 Four = tuple[float, float, float, float]
 
 
-@compiled
+@compiled(forceinline=True)
 def _invert_pivot(blocks: Array, j: int) -> None:
     """Gauss-Jordan without exchanges: each equation leans on its own unknown."""
     for k in range(UNKNOWNS):

@@ -77,6 +77,17 @@ def wall_fluxes(gas: Gas, step: Step, state: Array, cells: Array) -> tuple[float
 
 
 @compiled
+def shear_shares(state: Array, cells: Array) -> tuple[float, float]:
+    """The shear stress on the lower and on the upper wall, each over the largest that drags that wall's layer along."""
+    top = state.shape[1] - 1
+    lower = upper = stress = 0.0
+    for j in range(top):
+        stress = cells[FRICTION, j] * (state[VELOCITY, j + 1] - state[VELOCITY, j])
+        lower, upper = max(lower, stress), min(upper, stress)
+    return cells[FRICTION, 0] * state[VELOCITY, 1] / lower, stress / upper
+
+
+@compiled
 def _properties(gas: Gas, section: Section, step: Step, upstream: Array, state: Array, cells: Array) -> None:
     for j in range(state.shape[1]):
         cells[DENSITY, j] = density(gas, state[TEMPERATURE, j], state[PRESSURE, j])

@@ -6,6 +6,7 @@ import numpy as np
 from numba.extending import register_jitable
 
 from transcool.case import HotGas
+from transcool.jit import Function
 
 # A state has a column for each node, and these rows:
 VELOCITY = 0
@@ -55,19 +56,25 @@ def gas_from(hot_gas: HotGas) -> Gas:
     )
 
 
-@register_jitable(error_model="numpy")
+def law(function: Function) -> Function:
+    """Let kernels call a formula that stays plain NumPy for everyone else."""
+    register_jitable(error_model="numpy")(function)
+    return function
+
+
+@law
 def viscosity(temperature: Any) -> Any:
     """Sutherland's law for air, Pa s."""
     return SUTHERLAND_FACTOR * temperature * np.sqrt(temperature) / (temperature + SUTHERLAND_TEMPERATURE)
 
 
-@register_jitable(error_model="numpy")
+@law
 def density(gas: Gas, temperature: Any, gauge_pressure: Any) -> Any:
     """kg/m³."""
     return (gas.pressure + gauge_pressure) / (gas.gas_constant * temperature)
 
 
-@register_jitable
+@law
 def total_enthalpy(gas: Gas, velocity: Any, temperature: Any) -> Any:
     """J/kg."""
     return gas.specific_heat * temperature + 0.5 * velocity * velocity

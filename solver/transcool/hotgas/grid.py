@@ -12,7 +12,7 @@ from transcool.interface import Array, Indices
 
 COLD_SAMPLE = 250.0
 """K. The sublayer of a cold wall carries less mass, and the grid must not depend on the wall's answer."""
-CELL_GROWTH = {"spalart-allmaras": 0.12, "laminar": 0.08}
+CELL_GROWTH = {"spalart-allmaras": 0.1, "laminar": 0.08}
 FIRST_STEP = 1e-3
 """Of the first column."""
 STEP_GROWTH = 0.15

@@ -6,9 +6,9 @@ from math import nan
 import numpy as np
 
 from transcool.case import HotGas
-from transcool.hotgas.breakdown import check_attached, diagnose
-from transcool.hotgas.equations import Step, carry, wall_fluxes
-from transcool.hotgas.gas import DISTANCE, NU_TILDE, PRESSURE, TEMPERATURE, VELOCITY, Gas, gas_from
+from transcool.hotgas.breakdown import check_blow_off, check_separation, dead_end
+from transcool.hotgas.equations import Step, carry, shear_shares, wall_fluxes
+from transcool.hotgas.gas import DISTANCE, NU_TILDE, PRESSURE, TEMPERATURE, VELOCITY, gas_from
 from transcool.hotgas.grid import Section, Stations
 from transcool.hotgas.newton import converge, workspace
 from transcool.interface import Array, Response
@@ -66,8 +66,7 @@ def march(hot_gas: HotGas, section: Section, stations: Stations, inflow: Array, 
     for k, x in enumerate(stations.x):
         step = Step(float(lengths[k]), float(mass_flux[k]), float(temperature[k]), upper)
         memory[k] = stepper.advance(x, step, float(ratios[k]))
-        states[k], fluxes[:, k] = stepper.state, wall_fluxes(stepper.gas, step, stepper.state, stepper.work.cells)
-        check_attached(stepper.gas, x, step.mass_flux, fluxes[0, k])
+        states[k], fluxes[:, k] = stepper.state, stepper.checked_fluxes(x, step, stepper.state)
     shear, lower_heat_flux, upper_heat_flux = fluxes
     weights = _weights(lengths, memory)
     return Leg(stations.x, states, mass_flux, shear, lower_heat_flux, upper_heat_flux, weights, stepper.state)
@@ -86,6 +85,7 @@ class _Stepper:
 
     def __init__(self, hot_gas: HotGas, section: Section, inflow: Array) -> None:
         self.gas, self.section = gas_from(hot_gas), section
+        self.is_channel = hot_gas.height is not None
         self.work = workspace(self.gas, section.mass.size)
         self.state = self.earlier_state = inflow
         self.carried = self.earlier_carried = self._carried(inflow)
@@ -99,6 +99,14 @@ class _Stepper:
         self.earlier_state, self.state = self.state, state
         self.earlier_carried, self.carried = self.carried, self._carried(state)
         return memory
+
+    def checked_fluxes(self, x: float, step: Step, state: Array) -> tuple[float, float, float]:
+        """The wall fluxes of the state that was solved last, unless its layer has left a wall."""
+        fluxes = wall_fluxes(self.gas, step, state, self.work.cells)
+        check_blow_off(self.gas, x, step.mass_flux, fluxes[0])
+        if self.is_channel:
+            check_separation(x, *shear_shares(state, self.work.cells))
+        return fluxes
 
     def _second_order(self, step: Step, ratio: float, memory: float) -> Array | None:
         """None where the flow changes too abruptly for this formula, which extrapolates."""
@@ -116,8 +124,7 @@ class _Stepper:
             if solution is not None:
                 state, reached, stride = solution, share, 2 * stride
             elif (stride := (share - reached) / 4) < SMALLEST_STRIDE:
-                place = x - (1 - reached) * step.length
-                raise diagnose(self.gas, self.section.height < np.inf, place, step.mass_flux, self.state, state)
+                raise dead_end(self.gas, self.is_channel, x - (1 - reached) * step.length, self.state, state)
         return state
 
     def _part_of(self, step: Step, share: float) -> Step:
@@ -131,6 +138,6 @@ class _Stepper:
         return guess if converge(self.gas, self.section, step, upstream, guess, self.work) else None
 
     def _carried(self, state: Array) -> Array:
-        carried = np.zeros_like(state)
+        carried = np.zeros(state.shape)
         carry(self.gas, self.section, state, carried)
         return carried

@@ -92,7 +92,7 @@ def _linearise(gas: Gas, section: Section, step: Step, upstream: Array, state: A
         substitute(work.blocks, work.pressure_effect)
 
 
-@compiled
+@compiled(forceinline=True)
 def _store_slopes(blocks: Array, residual: Array, moved: Array, unknown: int, j: int, shift: float) -> None:
     """The derivatives by one unknown of node j."""
     reciprocal = 1 / shift

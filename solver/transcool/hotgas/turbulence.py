@@ -1,9 +1,9 @@
 """The Spalart-Allmaras model without the trip terms (SA-noft2), and with its vorticity kept positive."""
 
+from math import sqrt
 from typing import Any
 
-from numba.extending import register_jitable
-
+from transcool.hotgas.gas import law
 from transcool.jit import compiled
 
 KAPPA = 0.41
@@ -14,14 +14,14 @@ CW1, CW2, CW3 = CB1 / KAPPA**2 + (1 + CB2) / SIGMA, 0.3, 2.0
 LARGEST_R = 10.0
 
 
-@register_jitable(error_model="numpy")
+@law
 def eddy_viscosity(nu_tilde: Any, nu: Any) -> Any:
     """The kinematic eddy viscosity ν̃ fv1, m²/s, of numbers or arrays."""
     cube = nu_tilde * nu_tilde * nu_tilde
     return nu_tilde * cube / (cube + CV1**3 * nu * nu * nu)
 
 
-@compiled
+@compiled(forceinline=True)
 def net_production(nu_tilde: float, nu: float, vorticity: float, wall_distance: float) -> float:
     """Production less destruction of ν̃, m²/s²."""
     rate = nu_tilde / (KAPPA * wall_distance) ** 2
@@ -44,7 +44,18 @@ def _modified_vorticity(vorticity: float, correction: float) -> float:
     return vorticity * (1 + (CV2**2 * vorticity + CV3 * correction) / ((CV3 - 2 * CV2) * vorticity - correction))
 
 
-@compiled
+@compiled(forceinline=True)
 def _wall_function(r: float) -> float:
-    g = r + CW2 * (r**6 - r)
-    return g * ((1 + CW3**6) / (g**6 + CW3**6)) ** (1 / 6)
+    """fw = g ((1 + cw3⁶)/(g⁶ + cw3⁶))^(1/6). Newton's method finds the root: a call of pow would bar vector code."""
+    g = r + CW2 * (_sixth_power(r) - r)
+    radicand = _sixth_power(g) + CW3**6
+    root = 1 / sqrt(sqrt(g * g * g * g + CW3**4))  # within 6% of radicand^(-1/6)
+    for _ in range(5):
+        root *= (7 - radicand * _sixth_power(root)) * (1 / 6)
+    return g * root * (1 + CW3**6) ** (1 / 6)
+
+
+@compiled
+def _sixth_power(value: float) -> float:
+    cube = value * value * value
+    return cube * cube
