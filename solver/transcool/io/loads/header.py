@@ -12,6 +12,7 @@ from transcool.io.loads.numbers import is_number
 from transcool.io.loads.units import UNITS, factor_of
 
 _MOST_TITLE_ROWS = 1000
+_FEWEST_NUMBERS = 3
 _LONGEST_HEADER = 100_000
 _LEAD = re.compile(r"^\s*(?:[#%]+|//)? *(?:(?:columns|variables|units) *[:=])?", re.IGNORECASE)
 _BRACKETS = r"\[[^\]]{0,40}\]|\((?:[^()]|\([^()]{0,40}\)){0,40}\)"
@@ -32,27 +33,34 @@ class Header:
 
 
 def find_header(lines: Sequence[str]) -> Header:
-    """The last line above the numbers that names the most of our quantities, joined with a row of units beneath it."""
-    labels, delimiter, best, numbers_above = list[str](), SPACES, 1, None
-    for start, _, text in islice(records(lines), _MOST_TITLE_ROWS):
-        if labels and (units := _units_in(text, labels, delimiter)):
-            labels = [f"{label} [{unit}]" if unit else label for label, unit in zip(labels, units, strict=True)]
-        elif (named := _names_in(text))[0] >= max(best, 2):
-            best, labels, delimiter = named
-        elif labels and not is_comment(text):
-            if numbers_above and numbers_above[1] == width(labels) > 2:
-                raise InputError(
-                    f"row {numbers_above[0] + 1} holds numbers above the header; move the header to the top"
-                )
+    """The line above the numbers that names the most of our quantities, joined with a row of units beneath it."""
+    rows = list(islice(records(lines), _MOST_TITLE_ROWS))
+    position = _header_among([text for _, _, text in rows])
+    _, labels, delimiter = _names_in(rows[position][2])
+    if position and _count_of_numbers(rows[position - 1][2]) == width(labels) >= _FEWEST_NUMBERS:
+        raise InputError(f"row {rows[position - 1][0] + 1} holds numbers above the header; move the header to the top")
+    for start, _, text in records(lines, rows[position][1]):
+        if units := _units_in(text, labels, delimiter):
+            labels = list(map(_with_unit, labels, units))
+        elif not is_comment(text):
             return _fitted(labels, delimiter, text, start)
-        elif count := _count_of_numbers(text):
-            numbers_above = start, count
-    if labels:
-        raise InputError("it has a header, but no rows; add a row for each column of the wall")
-    raise InputError(
-        "no header was found; put a line such as `x, heat_flux, pressure` above the numbers "
-        "(NumPy: savetxt(..., header=...); OpenFOAM's sets: setFormat csv)"
-    )
+    raise InputError("it has a header, but no rows; add a row for each column of the wall")
+
+
+def _header_among(rows: list[str]) -> int:
+    """Of equally good lines the last one is the header, but a remark does not displace a plain line."""
+    found, best = None, (2, False)
+    for position, text in enumerate(rows):
+        if (rank := (_names_in(text)[0], not is_comment(text))) >= best:
+            found, best = position, rank
+        elif found is not None and not is_comment(text) and _count_of_numbers(text) >= _FEWEST_NUMBERS:
+            break
+    if found is None:
+        raise InputError(
+            "no header was found; put a line such as `x, heat_flux, pressure` above the numbers "
+            "(NumPy: savetxt(..., header=...); OpenFOAM's sets: setFormat csv)"
+        )
+    return found
 
 
 def _ways_to_split(text: str) -> Iterator[tuple[list[str], str]]:
@@ -64,10 +72,13 @@ def _ways_to_split(text: str) -> Iterator[tuple[list[str], str]]:
     )
     yield re.split(r"\s{2,}", text.strip()), SPACES
     yield _SPACED_NAME.findall(text), SPACES
+    yield re.findall(rf"{_BRACKETS}|\S+", text), SPACES  # units without their names
 
 
 def _names_in(text: str) -> tuple[int, list[str], str]:
     """The number of our quantities that a line names, its labels and its delimiter."""
+    if not re.search("[pqxPQX]", text):  # spares the rows of a wide table without a header
+        return 0, [], SPACES
 
     def score(labels: list[str]) -> int:
         return len({column.quantity for column in candidates(labels) if not column.loose or column.factor})
@@ -78,21 +89,25 @@ def _names_in(text: str) -> tuple[int, list[str], str]:
 
 
 def _units_in(text: str, labels: list[str], delimiter: str) -> list[str] | None:
-    """The cells of a row of units, one for each label. A remark counts if it holds a unit that we know."""
+    """The cells of a row of units, one for each label. A remark counts if its units are known, or in brackets."""
     ways = sorted(_ways_to_split(text), key=lambda way: way[1] != delimiter)
     for cells, _ in ways:
         units = [re.sub(r"^[\[(](.*)[\])]$", r"\1", cell.strip('"')).strip() for cell in cells]
-        known = any(unit and factor_of(unit, quantity) for unit in units for quantity in UNITS)
+        bracketed = any(cells) and all(cell.startswith("[") for cell in filter(None, cells))
+        known = bracketed or any(unit and factor_of(unit, quantity) for unit in units for quantity in UNITS)
         fits = width(units) <= len(labels) and len(units) >= width(labels)
         if known and fits and not any(is_number(unit) and unit != "1" for unit in units):
             return (units + [""] * len(labels))[: len(labels)]
     return None
 
 
+def _with_unit(label: str, unit: str) -> str:
+    return label if not unit or label.endswith((f"[{unit}]", f"({unit})")) else f"{label} [{unit}]"
+
+
 def _count_of_numbers(text: str) -> int:
-    """How many cells a row has, if all of them are numbers."""
-    rows = (list(filter(None, split(text[:_LONGEST_HEADER], delimiter))) for delimiter in DELIMITERS)
-    return next((len(cells) for cells in rows if len(cells) > 1 and all(map(is_number, cells))), 0)
+    """How many of a row's cells are numbers, with the delimiter that gives the most."""
+    return max(sum(map(is_number, split(text[:_LONGEST_HEADER], delimiter))) for delimiter in DELIMITERS)
 
 
 def _fitted(labels: list[str], delimiter: str, first_row: str, end: int) -> Header:

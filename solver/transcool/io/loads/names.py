@@ -25,9 +25,9 @@ _NAMES = {
 }
 """The names of each quantity, the best first."""
 _GAP = r"[\s_.:-]*"
-_UNIT = r"(?:\s*[\[({](?P<stated>.*)[\])}]|\s*[/,](?P<divided>.*)|[\s_-]+(?:in[\s_]+)?(?P<appended>\S.*))?"
+_UNIT = r"(?:[\s_]*[\[({](?P<stated>.*)[\])}]|(?:\s*[/,]|[\s_-]+(?:in[\s_]+)?)(?P<trailing>.+))?"
 _PATTERNS = [
-    (quantity, rank, re.compile(name.replace(" ", _GAP) + f"(?:_(?=[\\[(]))?{_UNIT}", re.IGNORECASE))
+    (quantity, rank, re.compile(name.replace(" ", _GAP) + _UNIT, re.IGNORECASE))
     for quantity, names in _NAMES.items()
     for rank, name in enumerate(names)
 ]
@@ -45,7 +45,7 @@ class Column:
     rank: int
     """Of its name among those of the quantity."""
     loose: bool
-    """Whether `unit` merely trails the name, so that it may be none, as in Y_Plus."""
+    """Whether `unit` stands in no brackets, so that it may be none, as in Y_Plus or x/L."""
 
     @property
     def factor(self) -> float | None:
@@ -66,8 +66,8 @@ def candidates(labels: Sequence[str]) -> list[Column]:
     for index, label in enumerate(" ".join(label.split()).strip("\"' ") for label in labels):
         for quantity, rank, pattern in _PATTERNS if len(label) <= _LONGEST_NAME else ():
             if match := pattern.fullmatch(label):
-                unit = (match["stated"] or match["divided"] or match["appended"] or "").strip()
-                found.append(Column(quantity, index, label, unit, rank, loose=bool(match["appended"])))
+                unit = (match["stated"] or match["trailing"] or "").strip()
+                found.append(Column(quantity, index, label, unit, rank, loose=bool(match["trailing"])))
     return found
 
 
@@ -98,10 +98,9 @@ def check_present(columns: dict[str, Column], quantities: Sequence[str], labels:
         raise InputError(f"it has no {' and no '.join(missing)}; add or rename it. The names that it has are: {listed}")
 
 
-def _preference(column: Column) -> tuple[bool, bool, int]:
-    """A name with a stated unit beats any lesser name even if the unit is unknown, which must not go unnoticed."""
-    unknown = column.factor is None
-    return unknown and column.loose, unknown and "/" in column.label and column.quantity in "xyz", column.rank
+def _preference(column: Column) -> tuple[bool, int]:
+    """A unit in brackets does not demote its column even if it is unknown, which must not go unnoticed."""
+    return column.loose and column.factor is None, column.rank
 
 
 def _is_something_else(path: Path, column: Column) -> bool:

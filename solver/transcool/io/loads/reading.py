@@ -1,5 +1,6 @@
 """From a table or a mesh to checked loads on a surface."""
 
+import logging
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
@@ -18,6 +19,8 @@ from transcool.io.loads.ranges import check_ranges, warn_of_slips
 from transcool.io.loads.table import Table, read_table
 from transcool.io.meshes import is_mesh, read_wall
 from transcool.io.meshes.checks import first_repeat, naming, warn_of_odd_size
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +65,7 @@ def _from_table(path: Path, sample: Sample, patch: str | None) -> tuple[Surface,
     check_present(table.columns, ("x", *LOADS), table.header.labels)
     check_ranges(table.values, lambda index: f"row {table.row(index)}")
     surface = _surface_of_rows(table, sample)
+    _log.info("%s: a %dD wall of %d columns", path, surface.dimension, len(surface))
     warn_of_odd_size(path, surface, sample, "say so in the header, as in `x [mm]`")
     warn_of_slips(path, table.columns, table.values)
     if sample.length and sample.width:

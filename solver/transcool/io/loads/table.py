@@ -127,4 +127,4 @@ def _misfit(number: int, row: list[str], header: Header) -> InputError:
         remedy = "name every column, and write numbers with a decimal point and no commas"
     else:
         remedy = "name every column, and put quotes around text with blanks or delimiters in it"
-    return InputError(f"row {number} has {width(row)} cells, but the header names {named}; {remedy}")
+    return InputError(f"row {number}: the header names {named} columns, and this row fills {width(row)}; {remedy}")

@@ -31,6 +31,8 @@ def is_mesh(path: Path) -> bool:
 def read_mesh(path: Path) -> Mesh:
     """The whole of a mesh file. Errors do not name it."""
     suffix, opening = path.suffix.lower(), _opening(path)
+    if not opening:
+        raise InputError("the file is empty; export the mesh again")
     from_fluent = suffix == ".msh" and opening.lstrip().startswith(b"(")
     if suffix in _READERS and not from_fluent:
         return _READERS[suffix](path)

@@ -75,11 +75,11 @@ def read_through_meshio(path: Path, file_format: str) -> Mesh:
 
 
 def _plain_copy(path: Path, folder: Path) -> Path:
-    """The file itself, or a copy in UTF-8 with line feeds if it is text in another form."""
+    """The file itself, or a copy in UTF-8 with line feeds and no blank end if it is text in another form."""
     content = path.read_bytes()
     if b"\0" not in content[:64] or content.startswith((b"\xff\xfe", b"\xfe\xff")):
         with suppress(InputError):  # a binary file stays as it is
-            text = read_text(path, MAX_DATA_BYTES).encode()
+            text = read_text(path, MAX_DATA_BYTES).rstrip().encode() + b"\n"
             if text != content and not re.search(rb"^(BINARY|format binary)", text[:1024], re.MULTILINE):
                 path, content = folder / path.name, text
                 path.write_bytes(content)
