@@ -6,7 +6,9 @@ from pathlib import Path
 
 _RESIDUAL = re.compile(r"Solving for ([^\s,]+), Initial residual = ([^\s,]+),")
 _TAIL_BYTES = 1 << 16
-_SHOWN_LINES = 25
+_SHOWN_LINES = 20
+_CAUSE_LINES = 5
+_WIDTH = 200
 
 
 def last_residuals(log: Path) -> dict[str, float]:
@@ -21,9 +23,12 @@ def last_residuals(log: Path) -> dict[str, float]:
 
 
 def ending(log: Path) -> str:
-    """The last lines, for an error message. A stack trace is left out, since it would push the cause out of view."""
-    lines = [line for line in _tail(log).splitlines() if line.strip() and not re.match(r"(\[\d+\] ?)*#\d+ ", line)]
-    return "\n    ".join([f"The end of {log}:", *lines[-_SHOWN_LINES:]])
+    """The last lines, for an error message, and the fatal error if a stack trace or a list has pushed it out."""
+    lines = [line[:_WIDTH] for line in _tail(log).splitlines() if line.strip()]
+    earlier, shown = lines[:-_SHOWN_LINES], lines[-_SHOWN_LINES:]
+    fatal = next((number for number, line in enumerate(earlier) if "FOAM FATAL" in line), None)
+    cause = [] if fatal is None else [*earlier[fatal : fatal + _CAUSE_LINES], "..."]
+    return "\n    ".join([f"The end of {log}:", *cause, *shown])
 
 
 def _tail(log: Path) -> str:

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # The hot gas in OpenFOAM. Usage: [RANKS=n] [COARSE=1] ./run.sh [CASE_FILE]
 set -e -u
+cd "$(dirname "$0")"
 
 # Debian's OpenFOAM is on the PATH without any set-up, but does not find its own etc folder.
 export WM_PROJECT_DIR="${WM_PROJECT_DIR:-/usr/share/openfoam}"
