@@ -47,7 +47,8 @@ def refuse_unsteady(interior: PlaneInterior, heat_flux: Array, plenum: bool, pla
     worst = int(np.argmax(interior.temperatures[1, :, -1]))
     if not (plenum and wall.insulated and heat_flux[worst] > 0):
         raise SolutionError(
-            f"The 2D wall did not converge; it was hottest at {place(worst)}. Raise {_supply_key(wall)} or lower the load"
+            f"The 2D wall did not converge; it is hottest at {place(worst)}. "
+            f"Raise {_supply_key(wall)} or lower the load"
         )
     shared = _least_pressure(wall, max(np.average(heat_flux, weights=widths), 0), gas_pressure.min())
     raise SolutionError(

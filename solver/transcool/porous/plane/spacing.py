@@ -7,7 +7,7 @@ import numpy as np
 from transcool.case import WallCase
 from transcool.interface import Array
 
-_STRETCH_IN_DEPTH = 0.5
+_STRETCH_IN_DEPTH = 0.4
 _STRETCH_ALONG = 1.0
 """How much a cell's size grows with its distance from the nearest end."""
 
@@ -29,7 +29,8 @@ def lines_in_depth(wall: WallCase, least_flux: float, most_flux: float, narrowes
         reach_of_step = narrowest * sqrt(material.solid_conductivity / material.conductivity_along)
         at_face = min(at_face, max(0.15 * reach_of_step, 1e-3 * depth))
     # At a fixed back face a thin layer is also a weak one. At an insulated one it holds a jump of the fluid.
-    at_back = max(0.3 * _back_layer(wall, least_flux), (1e-9 if wall.insulated else 1e-2) * thickness)
+    layer = _back_layer(wall, least_flux)
+    at_back = max(0.1 * layer, 1e-9 * thickness) if wall.insulated else max(0.3 * layer, 0.01 * thickness)
     return _graded(thickness, min(at_back, thickness / 10), max(at_face, 1e-7 * thickness), _STRETCH_IN_DEPTH)
 
 
