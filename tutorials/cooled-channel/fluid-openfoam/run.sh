@@ -14,8 +14,8 @@ logged() {
     "$1" > "$1.log" 2>&1 || { echo "$1 failed:"; tail -n 20 "$1.log"; exit 1; } >&2
 }
 
-./clean.sh --keep-logs
 python3 write_parameters.py "${1:-../case-2.toml}"
+./clean.sh --for-run
 logged blockMesh
 if [ "${RANKS:-1}" -gt 1 ]; then
     logged decomposePar
