@@ -110,6 +110,13 @@ def test_points_on_a_dome(wall):
     assert_allclose(surface.normals, points, atol=0.1)
 
 
+def test_rows_of_two_distant_walls_are_read_with_a_warning(wall, caplog):
+    x = np.linspace(0, 1, 600)
+    surface = wall(np.concatenate([np.c_[x, 0 * x], np.c_[x**2, 0 * x + 5]]))
+    assert len(surface) == 1200
+    assert "typical one" in caplog.text
+
+
 def test_points_that_fill_a_volume_are_refused(wall):
-    with pytest.raises(InputError, match="neither one curve nor a surface"):
-        wall(np.random.default_rng(2).random((500, 3)))
+    with pytest.raises(InputError, match="fill a volume"):
+        wall(np.random.default_rng(2).random((1500, 3)))

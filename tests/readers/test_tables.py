@@ -37,6 +37,7 @@ SAME_AS_CLEAN = {
     "semicolons and points": CLEAN.replace(",", ";"),
     "Fortran and typeset numbers": CLEAN.replace("1250000", "1.25D+06").replace("-", "−"),
     "titles": "Run 12, heat flux and pressure\npressure,100000\n2024,1\n\n" + CLEAN,
+    "a title with as many numbers as a row": "Case 2 at 900 K and 10 g/s\n" + CLEAN,
     "empty rows": CLEAN.replace("\n", "\n,,\n\n  \n"),
     "remarks": HEADER + "\n# pressure, x and heat flux\n" + ROWS.replace("\n", "\n# checked\n"),
     "a row commented out": with_column("id", "7", first=True) + "\n#8,0.65,1,1\n",
@@ -153,7 +154,9 @@ def test_results_read_back_exactly(tmp_path_factory, sample, count, delimiter, d
     np.savetxt(text, columns.T, "%.17g", delimiter, header=names.replace(" ", delimiter), comments="")
     path = tmp_path_factory.mktemp("results") / "interface.csv"
     mark = "," if decimal_commas and delimiter != "," else "."
-    path.write_text(text.getvalue().replace(".", mark) + "# end\n" * remark)  # a remark calls for the careful reader
+    lines = text.getvalue().replace(".", mark).splitlines()
+    lines.insert(-1, "# between rows, a remark calls for the careful reader" * remark)
+    path.write_text("\n".join(lines))
     read = read_loads(path, sample)
     assert_array_equal(
         [read.surface.coordinates["x"], read.loads.pressure, read.loads.heat_flux, read.mass_flux], columns[:4]

@@ -23,9 +23,14 @@ def records(lines: Sequence[str], start: int = 0) -> Iterator[tuple[int, int, st
             following = range(stop, min(start + _MOST_LINES_IN_A_CELL, len(lines)))
             stop = next((index + 1 for index in following if lines[index].count('"') % 2), stop)
         text = " ".join(lines[start:stop])
-        if not _EMPTY.fullmatch(text):
+        if not is_empty(text):
             yield start, stop, text
         start = stop
+
+
+def is_empty(text: str) -> bool:
+    """Whether a row holds only delimiters, or a rule."""
+    return bool(_EMPTY.fullmatch(text))
 
 
 def is_comment(text: str) -> bool:

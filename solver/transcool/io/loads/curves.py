@@ -10,6 +10,8 @@ from transcool.interface import Array, Indices
 
 _SHARP_TURN, _REVERSAL = np.cos(np.radians([60, 100]))
 _MOST_SHARP_TURNS = 2
+_LEAP = 20
+"""A step this many times as long as those before and after it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +72,9 @@ def _round_the_middle(points: Array) -> Indices:
 
 
 def _is_smooth(path: Array) -> bool:
-    steps = directions(np.diff(path, axis=0))
-    turns = dots(steps[:-1], steps[1:])
-    return bool((turns > _REVERSAL).all() and (turns < _SHARP_TURN).sum() <= _MOST_SHARP_TURNS)
+    """Whether the path neither zigzags across an area nor leaps from one wall to another."""
+    steps = np.diff(path, axis=0)
+    sizes, tangents = lengths(steps), directions(steps)
+    turns = dots(tangents[:-1], tangents[1:])
+    leaps = (sizes[1:-1] > _LEAP * np.maximum(sizes[:-2], sizes[2:])).any()
+    return bool(not leaps and (turns > _REVERSAL).all() and (turns < _SHARP_TURN).sum() <= _MOST_SHARP_TURNS)

@@ -15,6 +15,7 @@ _MOST_TITLE_ROWS = 1000
 _FEWEST_NUMBERS = 3
 _LONGEST_HEADER = 100_000
 _LEAD = re.compile(r"^\s*(?:[#%]+|//)? *(?:(?:columns|variables|units) *[:=])?", re.IGNORECASE)
+_ONLY_NUMBERS = re.compile(r"[-+.,;|\d\seE]+")
 _BRACKETS = r"\[[^\]]{0,40}\]|\((?:[^()]|\([^()]{0,40}\)){0,40}\)"
 _LEADING_WORDS = r"(?:(?:wall|static|absolute|heat|mass) (?=heat|flux|pressure)){0,3}"
 _SPACED_NAME = re.compile(rf'"[^"]*"|{_LEADING_WORDS}(?:{_BRACKETS}|\S)(?: *(?:{_BRACKETS})| / |\S)*', re.IGNORECASE)
@@ -37,7 +38,8 @@ def find_header(lines: Sequence[str]) -> Header:
     rows = list(islice(records(lines), _MOST_TITLE_ROWS))
     position = _header_among([text for _, _, text in rows])
     _, labels, delimiter = _names_in(rows[position][2])
-    if position and _count_of_numbers(rows[position - 1][2]) == width(labels) >= _FEWEST_NUMBERS:
+    above = rows[position - 1][2] if position else ""
+    if _ONLY_NUMBERS.fullmatch(above) and _count_of_numbers(above) == width(labels):
         raise InputError(f"row {rows[position - 1][0] + 1} holds numbers above the header; move the header to the top")
     for start, _, text in records(lines, rows[position][1]):
         if units := _units_in(text, labels, delimiter):

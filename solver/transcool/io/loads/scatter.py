@@ -1,5 +1,7 @@
 """Points scattered over a wall. Each one's share is its Voronoi cell in the tangent plane of its neighbours."""
 
+import logging
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -9,12 +11,16 @@ from transcool.geometry.surface import AXES, dots, lengths, place
 from transcool.interface import Array, Indices
 from transcool.io.loads.curves import principal_axes
 
+_log = logging.getLogger(__name__)
+
 _NEIGHBOURS = (24, 96, 384)
 """More are needed where the points lie much closer in one direction than in the other."""
 _SECTORS = 16
 _PAIRS_AT_ONCE = 50_000
-_THICKEST_SHEET = 0.6
-"""The spread of a neighbourhood along its normal, over that across it."""
+_THICKEST_SHEET = 0.3
+"""The variance of a neighbourhood along its normal, over that across it."""
+_FEWEST_IN_A_VOLUME = 1000
+"""A sharply curved wall of fewer points may look as thick as a volume."""
 
 
 def tiles_around(points: Array) -> Surface:
@@ -23,38 +29,48 @@ def tiles_around(points: Array) -> Surface:
 
     tree = KDTree(points, balanced_tree=False)
     frames, areas = np.empty((len(points), 3, 3)), np.full(len(points), np.nan)
-    for wanted in _NEIGHBOURS:
-        count = min(wanted, len(points) - 1)
+    thick = np.zeros(len(points), dtype=bool)
+    for count in sorted({min(wanted, len(points) - 1) for wanted in _NEIGHBOURS}):
         pending = tree.indices[np.isnan(areas[tree.indices])]  # the tree's order keeps neighbours close in memory
         for start in range(0, len(pending), _PAIRS_AT_ONCE // count):
             batch = pending[start : start + _PAIRS_AT_ONCE // count]
             offsets = points[tree.query(points[batch], count + 1)[1][:, 1:]] - points[batch, None]
-            frames[batch], areas[batch] = _cells(offsets)
-            if wanted == _NEIGHBOURS[-1] or count < wanted:
-                _check_found(points[batch], areas[batch])
-    return _tiles(points, frames, areas)
+            frames[batch], thick[batch] = _tangent_planes(offsets)
+            areas[batch] = _cell_areas(offsets, frames[batch])
+        if len(points) >= _FEWEST_IN_A_VOLUME and thick.mean() > 0.5:
+            raise InputError("its rows fill a volume; give only the points of the wall")
+    return _tiles(points, frames, _completed(areas, points))
 
 
-def _check_found(points: Array, areas: Array) -> None:
-    if np.isnan(areas).any():
-        where = place(dict(zip(AXES, points.T, strict=True)), int(np.isnan(areas).argmax()))
-        raise InputError(
-            f"the rows around {where} form neither one curve nor a surface; give only points of the wall, "
-            "list those of a curve in their order along it, or give the loads on a mesh"
-        )
-
-
-def _cells(offsets: Array) -> tuple[Array, Array]:
-    """Two tangents and the normal at each point, and its cell's area: NaN where these neighbours do not bound it."""
+def _tangent_planes(offsets: Array) -> tuple[Array, NDArray[np.bool_]]:
+    """Two tangents and the normal at each point, and whether its neighbours are too thick for a sheet."""
     spread = offsets - offsets.sum(axis=1, keepdims=True) / (offsets.shape[1] + 1)
     variances, vectors = np.linalg.eigh(spread.transpose(0, 2, 1) @ spread)
-    frames = vectors.transpose(0, 2, 1)[:, ::-1]
+    thick = variances[:, 0] > _THICKEST_SHEET * np.maximum(variances[:, 1], 0.01 * variances[:, 2])
+    return vectors.transpose(0, 2, 1)[:, ::-1], thick
+
+
+def _cell_areas(offsets: Array, frames: Array) -> Array:
+    """The area of each point's cell, or NaN where these neighbours do not bound it."""
     along, across = (frames[:, :2] @ offsets.transpose(0, 2, 1)).transpose(1, 0, 2)
     neighbours = _with_mirror_images(_nearest_by_sector(lengths(offsets), np.arctan2(across, along)))
-    bounded = ~_empty_around(neighbours, 3).any(axis=1)
-    thin = variances[:, 0] <= _THICKEST_SHEET**2 * variances[:, 1]
     areas = _voronoi_areas(neighbours)
-    return frames, np.where(bounded & thin & np.isfinite(areas), areas, np.nan)
+    return np.where(np.isfinite(areas) & ~_empty_around(neighbours, 3).any(axis=1), areas, np.nan)
+
+
+def _completed(areas: Array, points: Array) -> Array:
+    """Points without a cell take a typical area. Shares only weigh the totals, so that is no reason to refuse."""
+    unknown = np.isnan(areas)
+    if not unknown.any():
+        return areas
+    _log.warning(
+        "The share of the wall around %d rows, such as that at %s, is not plain from their neighbours, so they get a "
+        "typical one; for true areas, give the loads on a mesh",
+        unknown.sum(),
+        place(dict(zip(AXES, points.T, strict=True)), int(unknown.argmax())),
+    )
+    typical = np.ptp(points, axis=0).max() ** 2 / len(points) if unknown.all() else np.nanmedian(areas)
+    return np.where(unknown, typical, areas)
 
 
 def _nearest_by_sector(distances: Array, angles: Array) -> NDArray[np.complex128]:

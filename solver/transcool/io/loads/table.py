@@ -9,7 +9,7 @@ import numpy as np
 
 from transcool.errors import InputError
 from transcool.interface import Array
-from transcool.io.loads.cells import SPACES, is_comment, records, split, width
+from transcool.io.loads.cells import SPACES, is_comment, is_empty, records, split, width
 from transcool.io.loads.header import Header, find_header
 from transcool.io.loads.names import Column, choose_columns
 from transcool.io.loads.numbers import shown_mark, to_numbers
@@ -82,6 +82,8 @@ def _read_quickly(lines: list[str], header: Header, used: list[Column]) -> Array
         return None
     mark = shown_mark([cells[column.index] for cells in opening for column in used]) or _usual_mark(header)
     body = list(filter(None, islice(lines, header.end, None)))
+    while is_empty(body[-1]) or is_comment(body[-1]):
+        body.pop()
     if mark is None or (mark == "," and header.delimiter == ",") or not used:
         return None
     indices = [column.index for column in used]

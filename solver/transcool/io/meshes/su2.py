@@ -57,13 +57,13 @@ def read_su2(path: Path) -> Mesh:
     if keys.count("MARKER_TAG") != markers.count:
         raise damaged(f"NMARK= announces {markers.count} markers, but {keys.count('MARKER_TAG')} follow")
     blocks, groups = [_cells(elements)], dict[str, Indices]()
+    total = elements.count
     for tag, faces in zip(entries, [*entries[1:], None], strict=True):
         if tag.key == "MARKER_TAG":
             if faces is None or faces.key != "MARKER_ELEMS":
                 raise damaged(f"line {tag.line}: no MARKER_ELEMS= follows the marker {tag.value!r}")
-            first = sum(len(block[0]) for block in blocks)
             blocks.append(_cells(faces))
-            cells = first + np.arange(faces.count)
+            cells, total = total + np.arange(faces.count), total + faces.count
             groups[tag.value] = np.concatenate([groups.get(tag.value, cells[:0]), cells])
     dimensions, sizes, corners = (np.concatenate(part) for part in zip(*blocks, strict=True))
     return Mesh(_points(points, dimension.count), dimensions, sizes, corners, groups)
