@@ -4,6 +4,7 @@ Every rank transforms the whole grid, one depth at a time, and keeps its own col
 """
 
 from functools import partial
+from itertools import count
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +17,7 @@ from transcool.parallel import Team
 from transcool.porous.kernels.lanes import POSITIONS, new_lanes
 from transcool.porous.kernels.medium import Medium
 from transcool.porous.kernels.modes import cross_tabulated
-from transcool.porous.kernels.momentum import THINNEST_PANEL
+from transcool.porous.kernels.momentum import MOST_PANELS, THINNEST_PANEL
 from transcool.porous.kernels.temperature import FLUID, FLUID_INTEGRAL, SOLID
 from transcool.porous.modes import solve_modes
 from transcool.porous.refusals import Place, check_cooled, choked, choking_pressure, frozen
@@ -31,9 +32,7 @@ class LateralWall:
         self._medium, self._mass_flux, self._grid, self._place, self._team = medium, mass_flux, grid, place, team
         self._own = np.argsort(grid.order)[team.share(len(grid.order))]
         self._axes = tuple(range(-len(grid.shape), 0))
-        wavenumbers = (
-            np.pi * np.arange(count) / length for count, length in zip(grid.shape, grid.lengths, strict=True)
-        )
+        wavenumbers = (np.pi * np.arange(size) / length for size, length in zip(grid.shape, grid.lengths, strict=True))
         squared = np.sum(np.square(np.meshgrid(*wavenumbers, indexing="ij")), axis=0)
         self._modes = solve_modes(medium, mass_flux, squared.ravel())
         self._at_face = self._modes.unit_state(medium.thickness)
@@ -101,17 +100,18 @@ class LateralWall:
         """Cross a span in panels that all columns share, on all ranks. NaN marks the columns that choke."""
         table = np.empty((len(POSITIONS), FLUID_INTEGRAL + 1, len(pressure)))
         allowed, lanes = np.empty(len(pressure)), new_lanes()
-        height, whole_span = top - bottom, True
-        while height > 0:
+        height = top - bottom
+        for tried in count():
+            if height == 0:
+                break
             for entry, y in enumerate(top - height * (1 - POSITIONS)):
                 table[entry] = self._own_values(amplitudes * self._modes.unit_state(y)[: FLUID_INTEGRAL + 1])
             crossed, state = np.empty(len(pressure)), (pressure, excess, allowed)
-            cross_tabulated(self._medium, self._mass_flux, height, table, state, whole_span, crossed, lanes)
-            whole_span = False
+            cross_tabulated(self._medium, self._mass_flux, height, table, state, tried == 0, crossed, lanes)
             if not any(self._team.collect(bool(np.isnan(crossed).any()))):
                 excess, top = crossed, bottom if height >= top - bottom else top - height
                 height = min(4 * height, top - bottom)
-            elif height > THINNEST_PANEL * self._medium.thickness:
+            elif height > THINNEST_PANEL * (self._medium.thickness - top) and tried < MOST_PANELS:
                 height *= 0.25
             else:
                 return crossed

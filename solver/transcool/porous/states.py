@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from transcool.errors import SolutionError
 from transcool.interface import Array
 from transcool.porous.kernels.medium import Medium
 from transcool.porous.kernels.temperature import FLUID, FLUID_SLOPE, QUANTITIES, SOLID, SOLID_SLOPE, unit_states
@@ -48,6 +49,8 @@ class StraightInterior:
             fluid[level], solid[level] = self.medium.base_temperature + state[[FLUID, SOLID]]
             excess = self.descend(float(bottom), float(top), excess)
             pressure[level] = np.sqrt(self.pressure**2 + excess)
+        if np.isnan(excess).any():
+            raise SolutionError("A column is within round-off of choking; raise its pressure or lower its mass flux")
         density = pressure / (self.medium.gas_constant * fluid)
         return Profiles(fluid.T, solid.T, pressure.T, density.T, (self.mass_flux / density).T)
 

@@ -6,7 +6,14 @@ from transcool.interface import Array
 from transcool.porous.kernels.exponential import exponential, integrals
 from transcool.porous.kernels.lanes import LANES, NODES, POSITIONS, Lanes, over_lanes
 from transcool.porous.kernels.medium import Medium
-from transcool.porous.kernels.momentum import THINNEST_PANEL, check_table, cross_panel, set_allowance, set_flow
+from transcool.porous.kernels.momentum import (
+    MOST_PANELS,
+    THINNEST_PANEL,
+    check_table,
+    cross_panel,
+    set_allowance,
+    set_flow,
+)
 from transcool.porous.kernels.temperature import unit_shape
 
 
@@ -41,15 +48,17 @@ def _tabulate(medium: Medium, lanes: Lanes, count: int) -> None:
 
 
 @over_lanes
-def _next_panels(medium: Medium, lanes: Lanes, count: int, bottom: float) -> bool:
+def _next_panels(medium: Medium, lanes: Lanes, count: int, bottom: float, tried: int) -> bool:
     """Move on below each crossed panel, and thin the others. False once every lane is at the bottom, or choked."""
     unfinished = False
     for k in range(count):
+        if tried > MOST_PANELS and lanes.height[k] > 0:
+            lanes.crossed[k] = lanes.excess[k] = nan
         if not isnan(lanes.crossed[k]):
             arrived = lanes.height[k] >= lanes.top[k] - bottom
             lanes.excess[k], lanes.top[k] = lanes.crossed[k], bottom if arrived else lanes.top[k] - lanes.height[k]
             lanes.height[k] = min(3 * lanes.height[k], lanes.top[k] - bottom)
-        elif lanes.height[k] > THINNEST_PANEL * medium.thickness and not isnan(lanes.excess[k]):
+        elif lanes.height[k] > THINNEST_PANEL * (medium.thickness - lanes.top[k]) and not isnan(lanes.excess[k]):
             lanes.height[k] *= 0.4
         else:
             lanes.excess[k], lanes.top[k], lanes.height[k] = nan, bottom, 0.0
@@ -110,8 +119,9 @@ def march_columns(
             _tabulate(medium, lanes, count)
         _face_temperatures(base, lanes, fluid[start:stop], solid[start:stop])
         set_allowance(base, lanes, count)
-        tabulated = cross_panel(base, lanes, count)
-        while not tabulated and _next_panels(medium, lanes, count, bottom):
+        tabulated, tried = cross_panel(base, lanes, count), 1
+        while not tabulated and _next_panels(medium, lanes, count, bottom, tried):
+            tried += 1
             _tabulate(medium, lanes, count)
             cross_panel(base, lanes, count)
         for k in range(count):

@@ -17,8 +17,10 @@ from transcool.porous.kernels.exponential import formula
 from transcool.porous.kernels.lanes import BOTTOM, NODES, POSITIONS, TOP, Lanes, over_lanes
 from transcool.porous.kernels.medium import Medium
 
-THINNEST_PANEL = 1e-14
-"""As a share of the thickness. Only a choking column needs thinner ones."""
+THINNEST_PANEL = 1e-13
+"""As a share of its depth below the hot face. Only a column that chokes inside needs thinner ones."""
+MOST_PANELS = 1000
+"""Of one span, with those that were thinned. Only a column within round-off of choking needs more."""
 
 _TOLERANCE = 1e-9
 _ROUND_OFF = 1e-14
