@@ -56,7 +56,7 @@ class Case(Table):
 
     def replace(self, values: Mapping[str, Any]) -> "Case":
         """A copy with other values, such as `{"coolant.mass_flow": 0.005}`. None removes a key or a table."""
-        return Case(**override(self.model_dump(exclude_none=True), values))
+        return Case(**override(self.model_dump(exclude_unset=True), values))
 
 
 def wall_of(case: Case) -> WallCase:
@@ -90,7 +90,7 @@ def override(tables: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, 
 def _plain(value: Any) -> Any:
     """Built-in types, without the keys that are None."""
     if isinstance(value, BaseModel):
-        return value.model_dump(exclude_none=True)
+        return value.model_dump(exclude_unset=True)
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items() if item is not None}
     return value.item() if isinstance(value, np.generic) else value
