@@ -1,0 +1,45 @@
+import pytest
+
+from transcool import SolutionError, run, size
+
+INSULATED = {"coolant.supply_temperature": 300.0}
+
+
+@pytest.mark.parametrize(
+    ("values", "limit", "key"),
+    [
+        ({}, 800, "mass_flow"),
+        ({"coolant.mass_flow": 0.0}, 1300, "mass_flow"),
+        ({"coolant.mass_flow": 0.1, "coolant.distribution": "plenum", **INSULATED}, 1100, "mass_flow"),
+        ({"coolant.reservoir_pressure": 9e5, **INSULATED}, 1000, "reservoir_pressure"),
+    ],
+)
+def test_the_peak_ends_just_below_the_limit(case, values, limit, key):
+    sized = size(case.replace(values), limit)
+    report = sized.summary["sizing"]
+    assert limit - 0.5 <= run(sized.case).peak_temperature <= limit
+    assert (report["key"], report["value"]) == (f"coolant.{key}", getattr(sized.case.coolant, key))
+    assert report["runs"] <= 10
+
+
+def test_the_margins_hold_in_runs_of_their_own(case):
+    sized = size(case, 700)
+    report = sized.summary["sizing"]
+    assert report["peak_with_doubled_columns"] == run(sized.case.replace({"sample.columns": 120})).peak_temperature
+    assert report["choking_margin"] > 10
+    assert run(case.replace({"coolant.mass_flow": 0.95 * report["blow_off_margin"] * sized.mass_flow})).converged
+    with pytest.raises(SolutionError, match="Blow-off"):
+        run(case.replace({"coolant.mass_flow": 1.2 * report["blow_off_margin"] * sized.mass_flow}))
+
+
+@pytest.mark.parametrize(("limit", "reason"), [(300, "the coolant itself"), (350, "Blow-off")])
+def test_a_limit_out_of_reach_says_why(case, limit, reason):
+    with pytest.raises(SolutionError, match=f"cannot be met.*{reason}"):
+        size(case, limit)
+
+
+@pytest.mark.parametrize(("values", "limit"), [({}, 1500), (INSULATED, 1900)])
+def test_a_limit_that_needs_no_coolant_says_so(case, values, limit):
+    sized = size(case.replace(values), limit)
+    assert (sized.summary["sizing"]["needs_coolant"], sized.mass_flow) == (False, 0)
+    assert sized.peak_temperature < limit
