@@ -83,14 +83,17 @@ def mesh_lines(x, y, sample):
 def outlet_pressure(case):
     """The back pressure that gives the case's inflow, Pa, estimated from how the core must speed up.
 
-    The boundary layers narrow the core by their displacement thickness, and the coolant adds to its mass.
+    The boundary layers narrow the core, the coolant adds to its mass, and cold walls shrink the gas.
     """
     gas = case.hot_gas
-    flat_plate = 1.72 * reynolds(gas, gas.length) ** -0.5
-    if gas.turbulence != "laminar":
-        flat_plate = 0.046 * reynolds(gas, gas.length) ** -0.2
+    if gas.turbulence == "laminar":
+        drag, shape_factor = 1.328 / np.sqrt(reynolds(gas, gas.length)), 2.59
+    else:
+        drag, shape_factor = 0.455 / np.log10(reynolds(gas, gas.length)) ** 2.58, 1.3  # Prandtl and Schlichting
+    momentum_deficit = drag * gas.length / gas.height  # of two flat plates
+    cooling = 1 - gas.wall_temperature / gas.recovery_temperature if gas.wall_temperature else 0
     coolant = (case.coolant.mass_flow or 0) / (case.sample.width * gas.height * gas.mass_flux)
-    speed_up = (2 * flat_plate * gas.length / gas.height + coolant) / (1 - gas.mach**2)
+    speed_up = (momentum_deficit * (shape_factor - cooling * gas.prandtl ** (-2 / 3)) + coolant) / (1 - gas.mach**2)
     return gas.pressure * (1 - gas.specific_heat_ratio * gas.mach**2 * speed_up)
 
 
@@ -117,6 +120,8 @@ def main(path):
     gas, sample = case.hot_gas, case.sample
     if not (gas and gas.height and sample and sample.length and sample.width):
         raise transcool.InputError(f"{path}: this tutorial needs hot_gas.height, sample.length and sample.width")
+    if gas.mach >= 0.8 or outlet_pressure(case) < 0.7 * gas.pressure:
+        raise transcool.InputError(f"{path}: this tutorial needs a channel far from choking; make it slower or higher")
     if not 0 < sample.start < gas.length - sample.length:
         raise transcool.InputError(f"{path}: this tutorial needs solid wall on both sides; change sample.start")
     lines = mesh_lines(streamwise_nodes(gas, sample), crosswise_nodes(gas, sample), sample)
