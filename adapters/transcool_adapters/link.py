@@ -11,6 +11,7 @@ from transcool.interface import Array
 from transcool.parallel import Team
 from transcool_adapters.config import AdapterConfig
 from transcool_adapters.fields import Fields
+from transcool_adapters.hangups import open_sockets, watching
 from transcool_adapters.precice_xml import Scheme
 from transcool_adapters.waiting import announce, interruptible, time_limit
 
@@ -37,6 +38,7 @@ class Link:
     def __init__(self, config: AdapterConfig, fields: Fields, scheme: Scheme, points: Array, team: Team) -> None:
         self._config, self._fields, self._scheme, self._team = config, fields, scheme, team
         self._mesh = config.interface.mesh_name
+        self._sockets: set[int] = set()
         precice = load_precice()
         try:
             self._participant = precice.Participant(
@@ -52,23 +54,28 @@ class Link:
             self.write(initial)
         announce(self._config.participant, self._scheme)
         self._team.collect(None)  # No rank may make the exchange folder before the leader has looked for it.
+        others = open_sockets()
         with time_limit(timeout, self._scheme, self._team.leads), self._communicating():
             self._participant.initialize()
+        self._sockets = open_sockets() - others
 
     def iterations(self) -> Iterator[dict[str, Array]]:
         """The fields read in each iteration. The caller writes its answer before it asks for the next."""
         participant = self._participant
-        while participant.is_coupling_ongoing():
-            # A steady solver goes on from where it is, so it has no checkpoint to write or to read.
-            participant.requires_writing_checkpoint()
-            step = participant.get_max_time_step_size()
-            yield {
-                role: field.sign * participant.read_data(self._mesh, field.name, self._vertices, step)
-                for role, field in self._fields.read.items()
-            }
-            with self._communicating():
-                participant.advance(step)
-            participant.requires_reading_checkpoint()
+        with watching(self._sockets) as hung_up:
+            while participant.is_coupling_ongoing():
+                if any(self._team.collect(hung_up())):
+                    raise self._broken("the connection is closed")
+                # A steady solver goes on from where it is, so it has no checkpoint to write or to read.
+                participant.requires_writing_checkpoint()
+                step = participant.get_max_time_step_size()
+                yield {
+                    role: field.sign * participant.read_data(self._mesh, field.name, self._vertices, step)
+                    for role, field in self._fields.read.items()
+                }
+                with self._communicating():
+                    participant.advance(step)
+                participant.requires_reading_checkpoint()
         with self._communicating():
             participant.finalize()
 
@@ -83,8 +90,10 @@ class Link:
             with interruptible():
                 yield
         except RuntimeError as error:
-            said = " ".join(str(error).split())
-            raise CouplingError(
-                f"The coupling with {self._scheme.partner} broke off. If that partner has died or given up, its own "
-                f"output says why. preCICE reports: {said}"
-            ) from None
+            raise self._broken(f"preCICE reports: {' '.join(str(error).split())}") from None
+
+    def _broken(self, symptom: str) -> CouplingError:
+        return CouplingError(
+            f"The coupling with {self._scheme.partner} broke off; if that partner died or gave up, its own output "
+            f"says why ({symptom})"
+        )
