@@ -7,9 +7,10 @@ import signal
 import subprocess
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+from transcool_adapters import STARTED
 from transcool_adapters.precice_xml import Scheme
 
 _log = logging.getLogger(__name__)
@@ -23,13 +24,14 @@ def announce(name: str, scheme: Scheme) -> None:
     """Say whom the participant waits for, and where."""
     folder = scheme.exchange_directory / "precice-run"
     _log.info("%s waits for %s, through %s on the network %s", name, scheme.partner, folder, scheme.network)
-    if os.path.exists(folder):  # noqa: PTH110 - Path.exists raises where the folder may not be searched
-        _log.warning(
-            "%s exists already. That is right if %s is waiting too. If it is stale, left by an earlier run, the two "
-            "will never meet: stop both, remove it, and start again",
-            folder,
-            scheme.partner,
-        )
+    with suppress(OSError):
+        if folder.stat().st_mtime < STARTED:  # A newer one is the partner's, which was started with us.
+            _log.warning(
+                "%s exists already. That is right if %s is waiting too. If it is stale, left by an earlier run, the "
+                "two will never meet: stop both, remove it, and start again",
+                folder,
+                scheme.partner,
+            )
 
 
 @contextmanager

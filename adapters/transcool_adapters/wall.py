@@ -53,13 +53,11 @@ def couple_wall(config: AdapterConfig, settings: WallSettings, overrides: Mappin
         case = load_case(settings.case, overrides)
         surface = _surface(config, settings, case, scheme.dimensions)
     wall = build_wall(wall_of(case), surface, team)
-    # Under preCICE's own acceleration the wall cannot know what the gas saw, and gives plain answers.
-    rules = case.replace({"coupling.acceleration": "none"}) if scheme.accelerated else case
-    iteration = WallIteration(rules, wall, steady=scheme.implicit)
+    iteration = WallIteration(case, wall, steady=scheme.implicit, passive=scheme.accelerated)
     link = Link(config, fields, scheme, surface.centres[wall.share, : scheme.dimensions], team)
     link.initialize(settings.timeout, _outgoing(case, wall, iteration.response, None))
     informed = fields.written["temperature"].name in scheme.initialised and not scheme.goes_first
-    cut_short = False
+    cut_short, number = False, 0
     try:
         for number, received in enumerate(link.iterations()):
             loads = None

@@ -32,7 +32,7 @@ def guarded(command: Callable[[Team], None]) -> int:
     except MemoryError:
         return _stop(team, "Error: out of memory; use fewer columns, or more nodes", 1)
     except KeyboardInterrupt:
-        return _stop(team, "Interrupted. Earlier results are as they were.", _INTERRUPTED)
+        return _stop(team, "Interrupted.", _INTERRUPTED)
     finally:
         signal.signal(signal.SIGTERM, termination)
     return 0

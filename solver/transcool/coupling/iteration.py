@@ -34,11 +34,22 @@ class Step:
 class WallIteration:
     """Offers the gas a wall in `response`, and improves it with each `answer`. Under MPI it is collective."""
 
-    def __init__(self, case: Case, wall: AssembledWall, start: Response | None = None, *, steady: bool = True) -> None:
-        """`steady` says that the gas converges in each solve. If it still evolves, old steps say nothing about it."""
-        self._wall, self._team, self._rules = wall, wall.team, case.coupling
+    def __init__(
+        self,
+        case: Case,
+        wall: AssembledWall,
+        start: Response | None = None,
+        *,
+        steady: bool = True,
+        passive: bool = False,
+    ) -> None:
+        """`steady` says that the gas converges in each solve; if it still evolves, old steps say nothing about it.
+
+        A `passive` wall always answers plainly, because someone else changes its answers before the gas sees them.
+        """
+        self._wall, self._team, self._rules, self._passive = wall, wall.team, case.coupling, passive
         self._accelerator = None
-        if case.coupling.acceleration != "none":
+        if case.coupling.acceleration != "none" and not passive:
             recovery_temperature = case.hot_gas.recovery_temperature if case.hot_gas else None
             self._accelerator = Accelerator(wall, recovery_temperature, _MIXING_DEPTH if steady else 0)
         self._last: tuple[Loads, Response, Columns] | None = None
@@ -62,7 +73,7 @@ class WallIteration:
         columns = self._wall.solve(loads, film)
         self._last = loads, used, columns
         self._record(loads, used, columns)
-        if not self.finished:
+        if self._passive or not self.finished:
             self.response = (
                 accelerator.step(used, loads, film, columns) if accelerator and film else response_of(columns)
             )
