@@ -110,10 +110,15 @@ ALONE = Team()
 
 def launched() -> tuple[int, int]:
     """This process's rank and the number of ranks, as the launcher states them."""
-    for size, rank in _LAUNCHERS:
+    for size, rank in () if _in_slurm_shell() else _LAUNCHERS:
         if os.environ.get(size, "").isdigit() and os.environ.get(rank, "").isdigit():
             return int(os.environ[rank]), int(os.environ[size])
     return 0, 1
+
+
+def _in_slurm_shell() -> bool:
+    """Whether this is `srun --pty` without an mpiexec in it. Its variables count tasks that do not run our command."""
+    return "SLURM_PTY_PORT" in os.environ and not {"OMPI_COMM_WORLD_SIZE", "MPI_LOCALNRANKS"} & os.environ.keys()
 
 
 def load_mpi() -> Any:
@@ -129,7 +134,7 @@ def load_mpi() -> Any:
 def world() -> Team:
     """All the ranks that were launched together. A serial run loads no MPI library."""
     _, size = launched()
-    if size == 1 and "PMIX_RANK" not in os.environ and "PMI_RANK" not in os.environ:
+    if size == 1 and (_in_slurm_shell() or not {"PMIX_RANK", "PMI_RANK"} & os.environ.keys()):
         return ALONE
     _check_launcher(size)
     communicator = load_mpi().COMM_WORLD
