@@ -98,6 +98,13 @@ def test_without_cross_flow_a_peaked_load_gives_the_modal_solution(option, value
     assert np.all(differences(plane_wall(case, 60).solve(loads), modal(case, loads, split=32)) < [0.5, 0.5, 5])
 
 
+@pytest.mark.parametrize("option", OPTIONS)
+def test_without_cross_flow_a_resolved_load_gives_the_modal_solution_on_the_same_columns(option):
+    x = (np.arange(60) + 0.5) / 60
+    case, loads = case_2(SEALED, option), Loads(np.full(60, 1e6), 8e5 + 8e5 * np.exp(-(((x - 0.3) / 0.15) ** 2)))
+    assert np.all(differences(plane_wall(case, 60).solve(loads), modal(case, loads))[:2] < 0.5)
+
+
 @pytest.mark.parametrize("supply", [{}, SUPPLY, PLENUM, RESERVOIR])
 def test_without_any_lateral_transport_the_columns_are_independent(supply):
     case, loads = case_2(SEPARATE | supply), peaked(pressure_drop=5e3)

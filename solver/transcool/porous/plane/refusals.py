@@ -6,7 +6,7 @@ import numpy as np
 from scipy.integrate import trapezoid
 
 from transcool.case import WallCase
-from transcool.errors import SolutionError
+from transcool.errors import SolutionError, StarvedError
 from transcool.interface import Array
 from transcool.porous.plane.interior import PlaneInterior
 from transcool.porous.refusals import Place
@@ -16,7 +16,7 @@ def check_reservoir(reservoir_pressure: float, gas_pressure: Array, place: Place
     """The reservoir must be above the gas everywhere."""
     worst = int(np.argmax(gas_pressure))
     if reservoir_pressure <= gas_pressure[worst]:
-        raise SolutionError(
+        raise StarvedError(
             f"Hot gas would flow into the wall at {place(worst)}: coolant.reservoir_pressure is "
             f"{reservoir_pressure:.7g} Pa; raise it above the gas pressure there, {gas_pressure[worst]:.7g} Pa"
         )
@@ -27,7 +27,7 @@ def check_heat_sink(wall: WallCase, inflow: Array, place: Place) -> None:
     material = wall.material
     linked = material.conductivity_along > 0 or material.permeability_along > 0 or wall.model.fluid_conduction != "off"
     if wall.insulated and not (inflow.any() if linked else inflow.all()):
-        raise SolutionError(
+        raise StarvedError(
             f"No steady state at {place(int(np.argmin(inflow)))}: the back face is insulated and no coolant takes the "
             "heat away; give a mass flux above 0, or sample.backside_temperature"
         )
@@ -46,12 +46,12 @@ def refuse_unsteady(interior: PlaneInterior, heat_flux: Array, plenum: bool, pla
     _check_above_zero(interior, place)
     worst = int(np.argmax(interior.temperatures[1, :, -1]))
     if not (plenum and wall.insulated and heat_flux[worst] > 0):
-        raise SolutionError(
+        raise StarvedError(
             f"The 2D wall did not converge; it is hottest at {place(worst)}. "
             f"Raise {_supply_key(wall)} or lower the load"
         )
     shared = _least_pressure(wall, max(np.average(heat_flux, weights=widths), 0), gas_pressure.min())
-    raise SolutionError(
+    raise StarvedError(
         f"No steady solution was found at {place(worst)}: the hotter the wall, the less coolant passes. Raise "
         f"{_supply_key(wall)}: the reservoir needs about {shared:.7g} Pa for the mean load, and "
         f"{_least_pressure(wall, heat_flux.max(), gas_pressure.max()):.7g} Pa for the peak load"
@@ -95,7 +95,7 @@ def _check_outflow(interior: PlaneInterior, place: Place) -> None:
     # The supply's share of the outflow must grow until it outweighs that of the differences in gas pressure.
     needed, gas_pressure = mean - outflow[worst], interior.pressure[worst, -1]
     temperature = trapezoid(interior.temperatures[0, worst, ::2], interior.grid.y) / interior.thickness
-    raise SolutionError(
+    raise StarvedError(
         f"Hot gas would flow into the wall at {place(worst)}, where its pressure is {gas_pressure:.7g} Pa, and out "
         f"where that is lower. Raise {_supply_key(interior.wall)}: it takes about {needed / mean:.3g} times the flow, "
         f"at a reservoir pressure of about {_driving_pressure(interior.wall, needed, temperature, gas_pressure):.7g} Pa"

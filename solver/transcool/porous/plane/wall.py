@@ -17,7 +17,7 @@ from transcool.porous.plane.spacing import lines_along, lines_in_depth
 from transcool.porous.refusals import Place
 from transcool.porous.solution import Columns, Film
 
-logger = logging.getLogger(__name__)
+_log = logging.getLogger(__name__)
 
 _NOTABLE_INERTIA = 0.02
 """The share of the pressure drop above which the inertia that the model leaves out earns a warning."""
@@ -96,7 +96,7 @@ class PlaneWall:
         drop = np.max(pressure[:, 0] - pressure[:, -1])
         if not self._warned and dynamic.max() > _NOTABLE_INERTIA * drop > 0:
             self._warned = True
-            logger.warning(
+            _log.warning(
                 "The 2D model leaves out the inertia of the cross-flow, up to %.0f%% of the pressure drop at %s",
                 100 * dynamic.max() / drop,
                 self._place(int(np.argmax(dynamic))),
