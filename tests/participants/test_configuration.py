@@ -1,0 +1,110 @@
+"""What is checked before preCICE is started, and the configurations that we ship."""
+
+import json
+import shutil
+import sys
+from importlib import resources
+
+import jsonschema
+import pytest
+
+import transcool
+from support import ROOT, TUTORIAL, execute, needs
+from transcool.case import example_case
+from transcool_adapters.cli import main
+from transcool_adapters.config import read_config
+from transcool_adapters.wall import WallSettings
+
+SCHEMES = sorted(ROOT.glob("coupling-config/*/precice-config.xml"))
+ADAPTER_CONFIGS = sorted(
+    path for top in ("tutorials", "coupling-config") for path in (ROOT / top).rglob("precice-adapter-config.json")
+)
+PRESSURE = {"name": "Pressure"}
+
+
+def refusal(setup, capsys, participant="wall"):
+    config = (setup.wall if participant == "wall" else setup.fluid) / "precice-adapter-config.json"
+    assert main([participant, str(config), "--out", str(setup.output)]) == 2
+    return capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("interface", "settings", "message"),
+    [
+        ({"mesh_name": "Wall-Mesh"}, {}, "provides no mesh Wall-Mesh; did you mean Porous-Wall-Mesh?"),
+        ({"read_data": [PRESSURE, {"name": "HeatFlux"}]}, {}, "did you mean Heat-Flux?"),
+        ({"read_data": [PRESSURE]}, {}, "Heat-Flux is missing"),
+        ({"read_data": [PRESSURE, {"name": "Q"}]}, {}, '"solver_name" out of: Heat-Flux'),
+        ({"read_data": [PRESSURE | {"flip-normal": True}]}, {}, "has no direction"),
+        ({"read_data": [PRESSURE | {"flip_normal": True}]}, {}, "did you mean flip-normal?"),
+        ({"write_data": [{"name": "Temperature"}]}, {}, "must write Mass-Flux"),
+        ({"location_type": "nodes"}, {}, "face centres"),
+        ({"location_names": ["a", "b"]}, {}, "interfaces[0].location_names"),
+        ({}, {"case": 3}, "transcool.case: 3 must be a path"),
+        ({}, {"case": "missing.toml"}, "missing.toml: cannot be read"),
+        ({}, {"timeout": -1}, "transcool.timeout: -1 must be above 0"),
+    ],
+)
+def test_a_wrong_adapter_configuration_is_refused(setup, capsys, interface, settings, message):
+    setup.configure(interface, **settings)
+    assert message in refusal(setup, capsys)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "participant", "message"),
+    [
+        ('"Porous-Wall"', '"Porous-Walls"', "wall", "no participant Porous-Wall; did you mean Porous-Walls?"),
+        ("serial-implicit", "parallel-implicit", "wall", "serial-implicit"),
+        ('data:scalar name="Pressure"', 'data:vector name="Pressure"', "wall", "must be declared as <data:scalar"),
+        ("</precice-configuration>", "", "wall", "not valid XML"),
+        ('initialize="true"', "", "builtin", "needs a wall to start from"),
+    ],
+)
+def test_a_precice_configuration_that_does_not_fit_is_refused(setup, capsys, old, new, participant, message):
+    setup.edit_xml(old, new)
+    assert message in refusal(setup, capsys, participant)
+
+
+@pytest.mark.parametrize(
+    "text", ["", "[]", '{"a": 1, "a": 2}', "[" * 100_000, '{"transcool": 3}'], ids=lambda text: text[:9]
+)
+def test_broken_json_is_refused_by_name(setup, capsys, text):
+    (setup.wall / "precice-adapter-config.json").write_text(text)
+    assert "precice-adapter-config.json: " in refusal(setup, capsys)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_encodings_and_paths_relative_to_the_file(setup, encoding):
+    path = setup.wall / "precice-adapter-config.json"
+    path.write_bytes(path.read_text().replace("../case-2", r"..\\mein Fäll").replace("\n", "\r\n").encode(encoding))
+    assert read_config(path, "transcool", WallSettings)[1].case == setup.wall / ".." / "mein Fäll.toml"
+
+
+def test_without_precice_the_message_says_how_to_get_it(setup, capsys, monkeypatch):
+    monkeypatch.setitem(sys.modules, "precice", None)
+    assert "pip install pyprecice" in refusal(setup, capsys)
+
+
+@pytest.mark.parametrize("path", SCHEMES, ids=lambda path: path.parent.name)
+def test_our_schemes_are_formatted_and_logically_sound(path, tmp_path):
+    copy = shutil.copy(path, tmp_path)
+    execute("precice-cli", "config", "format", copy)
+    assert (tmp_path / path.name).read_text() == path.read_text()
+    assert "No issues found" in execute("precice-config-check", copy).stdout
+
+
+@needs("precice-config-validate")
+@pytest.mark.parametrize("path", SCHEMES, ids=lambda path: path.parent.name)
+def test_our_schemes_pass_precices_validator(path):
+    assert "No major issues" in execute("precice-config-validate", path).stdout
+
+
+@pytest.mark.parametrize("path", ADAPTER_CONFIGS, ids=lambda path: path.parent.name)
+def test_our_adapter_configurations_follow_the_schema(path):
+    schema = json.loads((resources.files("preciceadapterschema") / "precice_adapter_config.schema.json").read_text())
+    assert not list(jsonschema.Draft202012Validator(schema).iter_errors(json.loads(path.read_text())))
+
+
+@pytest.mark.parametrize("number", [1, 2])
+def test_the_tutorials_cases_are_the_papers(number):
+    assert transcool.load_case(TUTORIAL / f"case-{number}.toml") == example_case(number)
