@@ -1,4 +1,4 @@
-"""The largest error of `solve_columns` against the tests' 80-digit solution: python benchmarks/column_accuracy.py [N]"""
+"""`solve_columns` against the 80-digit solution of the tests: python benchmarks/column_accuracy.py [COUNT]"""
 
 import sys
 from pathlib import Path
