@@ -14,23 +14,15 @@ needs_su2 = pytest.mark.skipif(
     not (find_spec("pysu2") or Path(os.environ.get("SU2_RUN", ""), "pysu2.py").is_file()),
     reason="SU2's Python wrapper is neither on PYTHONPATH nor in SU2_RUN",
 )
-ENVIRONMENT = os.environ | {
-    "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]]),
-    "OMP_NUM_THREADS": "1",
-    "OMPI_ALLOW_RUN_AS_ROOT": "1",
-    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-    "OMPI_MCA_rmaps_base_oversubscribe": "1",
-    "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
-}
 
 
 def run(*command, folder=None, **variables):
-    return subprocess.run(command, cwd=folder, env=ENVIRONMENT | variables, capture_output=True, text=True, timeout=900)
+    return subprocess.run(command, cwd=folder, env=os.environ | variables, capture_output=True, text=True, timeout=900)
 
 
 def drive(folder, wall="blowing", dimensions=2, ranks=1):
     """Run drive.py on a duct, and return the finished process."""
-    if ranks > 1 and not shutil.which("mpiexec", path=ENVIRONMENT["PATH"]):
+    if ranks > 1 and not shutil.which("mpiexec"):
         pytest.skip("there is no mpiexec")
     launcher = ["mpiexec", "-n", str(ranks)] if ranks > 1 else []
     return run(*launcher, sys.executable, Path(__file__).with_name("drive.py"), folder, str(dimensions), wall)
