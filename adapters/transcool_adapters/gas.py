@@ -9,6 +9,7 @@ import numpy as np
 
 from transcool.errors import InputError, SolutionError
 from transcool.interface import Array, Loads, Response
+from transcool.io.folder import check_folder
 from transcool.parallel import Team
 from transcool.ranges import check_range
 from transcool_adapters.config import AdapterConfig
@@ -42,6 +43,7 @@ def couple_gas(
             'participant, and give the exchanges that it reads initialize="true"'
         )
     load_precice()
+    check_folder(out, [], team)
     with closing(open_solver(scheme.dimensions)) as solver:
         link = Link(config, fields, scheme, solver.points, team)
         link.initialize(timeout, {role: np.zeros(len(solver.points)) for role in fields.written})

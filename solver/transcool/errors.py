@@ -17,7 +17,7 @@ class InputError(TranscoolError, ValueError):
 
 
 class SolutionError(TranscoolError, RuntimeError):
-    """The input is valid, but has no solution, or none was reached."""
+    """The input is valid, but has no solution, or none was reached and written."""
 
 
 class StarvedError(SolutionError):

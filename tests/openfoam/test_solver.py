@@ -69,7 +69,7 @@ def test_a_decomposed_3d_run_agrees_with_the_serial_one_in_another_face_order(ch
 
 def test_steady_loads_of_an_oscillating_flow_are_not_converged(channel):
     edit(channel / "system/fvSolution", "nuTilda 0.2", "nuTilda 0.7")
-    with start(channel, iterations=600) as solver:
+    with start(channel, max_iterations=600) as solver:
         wall = uneven_wall(solver.points)
         first, second = solver.solve(wall), solver.solve(wall)
         np.testing.assert_allclose(second.heat_flux, first.heat_flux, rtol=1e-5)  # what counts as steady

@@ -17,7 +17,7 @@ class OpenFoamSettings(Settings):
     """A steady, compressible solver on the PATH."""
     ranks: Annotated[int, Field(ge=1)] | None = None
     """Left out, one for each processor folder of the case."""
-    iterations: Annotated[int, Field(ge=1)] = 3000
+    max_iterations: Annotated[int, Field(ge=1)] = 3000
     """The solver's budget in one coupling iteration."""
     residual: Annotated[float, Field(gt=0, lt=1)] = 1e-5
     """The target for the initial residual of every equation."""

@@ -71,7 +71,7 @@ class OpenFoamSolver:
         if not (np.isfinite([response.temperature, response.mass_flux]).all() and response.temperature.min() > 0):
             raise SolutionError("The wall sent values that are not finite, or not above 0 K; see its messages")
         self._response = response
-        for _ in range(0, self._settings.iterations, self._case.interval):
+        for _ in range(0, self._settings.max_iterations, self._case.interval):
             self._advance()
             if self._status.converged:
                 break

@@ -16,7 +16,7 @@ from contextlib import contextmanager
 from fnmatch import fnmatch
 from pathlib import Path
 
-from transcool.errors import InputError, TranscoolError
+from transcool.errors import InputError, SolutionError
 from transcool.parallel import ALONE, Team
 
 _LEDGER = ".transcool-files.json"
@@ -57,7 +57,7 @@ def publishing(folder: Path, replaces: Iterable[str] = (), team: Team = ALONE) -
             if team.leads:
                 _publish(shared, folder, list(replaces))
     except OSError as error:
-        raise TranscoolError(
+        raise SolutionError(
             f"{folder}: the results could not be written ({error.strerror or error}), and earlier ones are as they "
             "were. Free some space, or choose another folder with --out"
         ) from None
