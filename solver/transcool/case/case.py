@@ -28,6 +28,12 @@ class WallCase:
         return self.coolant.supply_temperature is not None
 
     @property
+    def fluid_conductivity(self) -> float:
+        """φ κf in W/(m K); zero where the model leaves it out."""
+        conducts = self.model.fluid_conduction != "off"
+        return self.material.porosity * (self.coolant.conductivity or 0.0) if conducts else 0.0
+
+    @property
     def coolant_temperature(self) -> float:
         """The temperature of a wall without load, K: that of the supply or of the back face."""
         temperature = self.coolant.supply_temperature or self.sample.backside_temperature

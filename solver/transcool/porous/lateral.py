@@ -1,6 +1,6 @@
 """Exact lateral conduction on a uniform grid of columns, by a cosine transform of the load.
 
-Every rank transforms the whole grid, one depth at a time, and keeps its own columns.
+Every rank transforms the whole grid, a few depths at a time, and keeps its own columns.
 """
 
 from functools import partial
@@ -23,6 +23,8 @@ from transcool.porous.modes import solve_modes
 from transcool.porous.refusals import Place, check_cooled, choked, choking_pressure, frozen
 from transcool.porous.solution import Columns, Film
 from transcool.porous.states import StraightInterior
+
+_MODES_AT_ONCE = 50_000
 
 
 class LateralWall:
@@ -104,8 +106,7 @@ class LateralWall:
         for tried in count():
             if height == 0:
                 break
-            for entry, y in enumerate(top - height * (1 - POSITIONS)):
-                table[entry] = self._own_values(amplitudes * self._modes.unit_state(y)[: FLUID_INTEGRAL + 1])
+            self._tabulate(amplitudes, top - height * (1 - POSITIONS), table)
             crossed, state = np.empty(len(pressure)), (pressure, excess, allowed)
             cross_tabulated(self._medium, self._mass_flux, height, table, state, tried == 0, crossed, lanes)
             if not any(self._team.collect(bool(np.isnan(crossed).any()))):
@@ -116,6 +117,13 @@ class LateralWall:
             else:
                 return crossed
         return excess
+
+    def _tabulate(self, amplitudes: Array, levels: Array, table: Array) -> None:
+        """A small grid takes all levels in one transform. A large one has no room for that."""
+        batch = max(1, _MODES_AT_ONCE // len(amplitudes))
+        for start in range(0, len(levels), batch):
+            states = self._modes.unit_states(levels[start : start + batch])[:, : FLUID_INTEGRAL + 1]
+            table[start : start + batch] = self._own_values(amplitudes * states)
 
     def _refuse_choked(self, heat_flux: Array, pressure: Array, fluid: Array, failed: NDArray[np.bool_]) -> None:
         if failed.any():

@@ -11,7 +11,6 @@ from transcool.interface import Array
 from transcool.porous.kernels.medium import Medium
 from transcool.porous.kernels.modes import mode_exponentials, mode_states
 from transcool.porous.kernels.temperature import QUANTITIES
-from transcool.porous.states import unit_state
 
 
 @dataclass(frozen=True)
@@ -21,15 +20,17 @@ class Modes:
     medium: Medium
     mass_flux: float
     rates: Array
-    fluid: Array
-    solid: Array
+    weights: Array
+
+    def unit_states(self, levels: Array) -> Array:
+        """At each y, the QUANTITIES of each mode under a unit load."""
+        states = np.zeros((len(levels), len(QUANTITIES), 1 + len(self.rates)))
+        mode_states(self.medium, np.array([self.mass_flux]), self.rates, self.weights, levels, states)
+        return states
 
     def unit_state(self, y: float) -> Array:
-        """The QUANTITIES at y of each mode under a unit load."""
-        state = np.zeros((len(QUANTITIES), 1 + len(self.rates)))
-        state[:, :1] = unit_state(self.medium, np.array([self.mass_flux]), y)
-        mode_states(self.medium.thickness, self.rates, self.fluid, self.solid, y, state[:, 1:])
-        return state
+        """The same at one y."""
+        return self.unit_states(np.array([y]))[0]
 
 
 def solve_modes(medium: Medium, mass_flux: float, squared_wavenumbers: Array) -> Modes:
@@ -53,4 +54,4 @@ def solve_modes(medium: Medium, mass_flux: float, squared_wavenumbers: Array) ->
     row_sizes = np.abs(matrix).max(axis=2, keepdims=True)
     unit_load = np.eye(len(conditions))[:, :1]
     weights = np.linalg.solve(matrix / row_sizes, unit_load / row_sizes)[..., 0]
-    return Modes(medium, mass_flux, rates.copy(), weights * fluid, weights * solid)
+    return Modes(medium, mass_flux, rates.copy(), weights * exponentials[1:3])

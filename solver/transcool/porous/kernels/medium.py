@@ -35,11 +35,10 @@ class Medium(NamedTuple):
 def medium_of(wall: WallCase) -> Medium:
     """The constants of this wall."""
     material, coolant = wall.material, wall.coolant
-    fluid_conductivity = 0.0 if wall.model.fluid_conduction == "off" else coolant.conductivity or 0.0
     return Medium(
         thickness=wall.sample.thickness,
         porosity=material.porosity,
-        fluid_conductivity=material.porosity * fluid_conductivity,
+        fluid_conductivity=wall.fluid_conductivity,
         solid_conductivity=(1 - material.porosity) * material.solid_conductivity,
         lateral_conductivity=(1 - material.porosity) * material.conductivity_along,
         exchange=material.volumetric_heat_transfer,

@@ -16,6 +16,7 @@ from transcool.porous.kernels.temperature import (
     SOLID_SLOPE,
     capacity_flux,
     phase_shares,
+    unit_states,
 )
 
 
@@ -68,19 +69,23 @@ def mode_exponentials(medium: Medium, mass_flux: float, squared_wavenumbers: Arr
 
 
 @compiled
-def mode_states(thickness: float, rates: Array, fluid: Array, solid: Array, y: float, out: Array) -> None:
-    """Add each mode's state at y for a unit load to `out`, whose rows are those of `temperature.unit_states`."""
-    for mode in range(len(rates)):
-        for j in range(rates.shape[1]):
-            rate = rates[mode, j]
-            value = exponential(rate, y, thickness)
-            out[FLUID, mode] += fluid[mode, j] * value
-            out[FLUID_SLOPE, mode] += fluid[mode, j] * rate * value
-            out[FLUID_INTEGRAL, mode] += (
-                fluid[mode, j] * integrals(rate, value, exponential(rate, 0.0, thickness), y)[0]
-            )
-            out[SOLID, mode] += solid[mode, j] * value
-            out[SOLID_SLOPE, mode] += solid[mode, j] * rate * value
+def mode_states(medium: Medium, mass_flux: Array, rates: Array, weights: Array, levels: Array, out: Array) -> None:
+    """Add each mode's state under a unit load to `out[level, quantity, mode]`.
+
+    The first mode is a plain column with the one `mass_flux`. `rates` and `weights`, in θf and θs, are of the others.
+    """
+    for level, y in enumerate(levels):
+        state = out[level]
+        unit_states(medium, mass_flux, y, state)
+        for mode in range(1, state.shape[1]):
+            for j, rate in enumerate(rates[mode - 1]):
+                fluid, solid = weights[0, mode - 1, j], weights[1, mode - 1, j]
+                value, at_back = exponential(rate, y, medium.thickness), exponential(rate, 0.0, medium.thickness)
+                state[FLUID, mode] += fluid * value
+                state[FLUID_SLOPE, mode] += fluid * rate * value
+                state[FLUID_INTEGRAL, mode] += fluid * integrals(rate, value, at_back, y)[0]
+                state[SOLID, mode] += solid * value
+                state[SOLID_SLOPE, mode] += solid * rate * value
 
 
 @over_lanes
