@@ -19,9 +19,9 @@ class Range(NamedTuple):
 
 RANGES = {
     "pressure": Range(1e-6, 1e12, "Pa"),
-    "heat_flux": Range(-1e15, 1e15, "W/m²"),
+    "heat_flux": Range(-1e12, 1e12, "W/m²"),
     "temperature": Range(1e-6, 1e9, "K"),
-    "mass_flux": Range(0, 1e9, "kg/(m² s)"),
+    "mass_flux": Range(0, 1e6, "kg/(m² s)"),
 }
 
 

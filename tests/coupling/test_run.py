@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from transcool import Case, InputError, SolutionError, run
+from transcool.anderson import AndersonMixer
 from transcool.case import example_case
 from transcool.coupling import builtin_gas
-from transcool.coupling.anderson import AndersonMixer
 from transcool.interface import Response
 
 INDEPENDENT = {"model.lateral_conduction": False}
@@ -102,7 +102,13 @@ def test_the_gas_alone_runs_uncooled_and_the_wall_alone_is_refused(case):
 
 def test_anderson_mixing_solves_a_diverging_linear_map_in_as_many_steps_as_unknowns():
     rng = np.random.default_rng(0)
-    matrix, constant, mixer, guess = 2 * rng.normal(size=(4, 4)), rng.normal(size=4), AndersonMixer(4), np.zeros(4)
+    matrix, constant, mixer, guess = (
+        2 * rng.normal(size=(4, 4)),
+        rng.normal(size=4),
+        AndersonMixer(4, 1e-12),
+        np.zeros(4),
+    )
     for _ in range(5):
-        guess = mixer.mix(guess, matrix @ guess + constant)
+        image = matrix @ guess + constant
+        guess = mixer.mix(image, image - guess)
     assert guess == pytest.approx(np.linalg.solve(np.eye(4) - matrix, constant))

@@ -20,7 +20,7 @@ from transcool_adapters.openfoam.process import GuardedProcess
 from transcool_adapters.openfoam.programs import find, find_launcher, installed
 from transcool_adapters.openfoam.settings import OpenFoamSettings
 
-logger = logging.getLogger(__name__)
+_log = logging.getLogger(__name__)
 
 _STEADY = 1e-5
 """The relative change between two exchanges below which the loads are steady: 0.01 K in a wall heated by 1000 K."""
@@ -38,7 +38,7 @@ def open_solver(config: AdapterConfig, settings: OpenFoamSettings, dimensions: i
     version = installed()
     program = find(settings.solver)
     case = check_case(settings.case, config.location, settings.ranks)
-    logger.info("Starting %s of %s on %d rank(s) in %s", program.name, version, case.ranks, case.folder)
+    _log.info("Starting %s of %s on %d rank(s) in %s", program.name, version, case.ranks, case.folder)
     return OpenFoamSolver(case, program, settings, dimensions)
 
 
@@ -89,7 +89,7 @@ class OpenFoamSolver:
         if status:
             raise self._ended(status)
         joining = "; reconstructPar -latestTime joins their parts" if self._case.ranks > 1 else ""
-        logger.info("OpenFOAM's fields are in the latest time folder of %s%s", self._case.folder, joining)
+        _log.info("OpenFOAM's fields are in the latest time folder of %s%s", self._case.folder, joining)
 
     def close(self) -> None:
         """Stop the solver."""
@@ -108,7 +108,7 @@ class OpenFoamSolver:
             _relative_change(velocity, self._blowing_velocity()),  # which is the error of the mass flux
         )
         self._status = self._judge(change)
-        logger.debug("%s", self._status.residuals)
+        _log.debug("%s", self._status.residuals)
 
     def _blowing_velocity(self) -> Array:
         """The velocity that carries the mass flux at the gas's own wall density, m/s."""

@@ -25,7 +25,7 @@ from transcool_adapters.su2.setup import Setup, read_setup
 from transcool_adapters.su2.surface import gather_surface
 from transcool_adapters.su2.wrapper import load_pysu2, start_driver
 
-logger = logging.getLogger(__name__)
+_log = logging.getLogger(__name__)
 
 ROUND = 25
 """SU2's iterations between two looks at the residuals and the loads."""
@@ -97,7 +97,7 @@ class Su2Solver:
             if converged:
                 break
             if iterations % (10 * ROUND) == 0:
-                logger.info("SU2 at iteration %d: %s", iterations, residuals)
+                _log.info("SU2 at iteration %d: %s", iterations, residuals)
         largest = self._team.max(y_plus(self._driver, self._nodes))
         self._status = FlowStatus(converged, f"{residuals} after {iterations} iterations", largest)
         return loads

@@ -5,7 +5,7 @@ Each rank takes the step on the whole interface, so that all rank counts give th
 
 import numpy as np
 
-from transcool.coupling.anderson import AndersonMixer
+from transcool.anderson import AndersonMixer
 from transcool.coupling.film import FilmEstimator
 from transcool.coupling.memory import Memory, newton_step
 from transcool.geometry import uniform_grid
@@ -18,7 +18,7 @@ class Accelerator:
 
     def __init__(self, wall: AssembledWall, recovery_temperature: float | None, depth: int) -> None:
         self._wall, self._team = wall, wall.team
-        self._films, self._mixer = FilmEstimator(recovery_temperature, wall.team), AndersonMixer(depth)
+        self._films, self._mixer = FilmEstimator(recovery_temperature, wall.team), AndersonMixer(depth, noise=1e-6)
         line = uniform_grid(wall.surface) if wall.surface.dimension == 2 else None
         self._order = None if line is None else line.order
         self._flux_weight = 0.0
@@ -40,7 +40,7 @@ class Accelerator:
         self._flux_weight = self._flux_weight or flux_weight(self._wall, used, filmed)
         answered = self._with_memory(used, loads, film, filmed)
         image = self._stacked(answered)
-        change = self._mixer.mix(self._stacked(used), image) - image
+        change = self._mixer.mix(image, image - self._stacked(used)) - image
         if np.any(np.abs(change) > 0.5 * image):  # far beyond what the earlier steps support
             self._mixer.forget()
             return answered

@@ -10,16 +10,11 @@ from transcool.errors import InputError
 from transcool.interface import Array
 from transcool.io.loads.names import Column
 from transcool.io.meshes.checks import MAX_COORDINATE
+from transcool.ranges import RANGES, Range
 
 _log = logging.getLogger(__name__)
 
-# Wide bounds, which keep every product of inputs far from overflow.
-_RANGES = {
-    **dict.fromkeys("xyz", (-MAX_COORDINATE, MAX_COORDINATE, "m")),
-    "heat_flux": (-1e12, 1e12, "W/m²"),
-    "pressure": (np.finfo(float).tiny, 1e10, "Pa"),
-    "mass_flux": (0, 1e6, "kg/(m² s)"),
-}
+_RANGES = RANGES | dict.fromkeys("xyz", Range(-MAX_COORDINATE, MAX_COORDINATE, "m"))
 _TOO_LOW = {
     "pressure": "it must be above 0: give the absolute pressure, not a gauge or a kinematic one",
     "mass_flux": "it must not be negative: it counts out of the wall, and suction is not modelled",
@@ -47,7 +42,7 @@ def warn_of_slips(path: Path, columns: Mapping[str, Column], values: Mapping[str
         if not columns[quantity].unit and 0 < largest < smallest:
             hint = f"if it is in {units}, say so in its name, as in `{quantity} [{example}]`"
             _log.warning(
-                "%s: %s is at most %g %s, which is unusual; %s", path, quantity, largest, _RANGES[quantity][2], hint
+                "%s: %s is at most %g %s, which is unusual; %s", path, quantity, largest, RANGES[quantity].unit, hint
             )
     if values["heat_flux"].mean() < 0:
         _log.warning(

@@ -15,7 +15,6 @@ from transcool.case import WallCase
 from transcool.interface import Array, Indices
 from transcool.porous.plane.flow import curl
 from transcool.porous.plane.grid import Field, Grid, Solver, factorise
-from transcool.porous.plane.spacing import fluid_conductivity
 from transcool.porous.solution import HeatFlows
 
 Form = Callable[[Field, Field, Field], Array]
@@ -109,7 +108,7 @@ class Energy:
 
 def _inside(wall: WallCase, grid: Grid, stream: Array) -> _Terms:
     material = wall.material
-    exchange, conductivity = material.volumetric_heat_transfer, fluid_conductivity(wall)
+    exchange, conductivity = material.volumetric_heat_transfer, wall.fluid_conductivity
     solid_conductivity = (1 - material.porosity) * np.array([material.conductivity_along, material.solid_conductivity])
     capacity_flux = wall.coolant.specific_heat * curl(grid.basis.interpolate(stream))
     # Streamline upwinding (SUPG). It fades where conduction or the exchange is the fastest process in a cell.
@@ -150,5 +149,5 @@ def _face_exchange(wall: WallCase, capacity_flux: Array) -> Array:
     """φ κf Tf' at the hot face for each kelvin of Ts - Tf. Without flow it is so large that Tf = Ts."""
     if wall.model.fluid_conduction != "exchange":
         return np.zeros_like(capacity_flux)
-    product = fluid_conductivity(wall) * wall.material.volumetric_heat_transfer
+    product = wall.fluid_conductivity * wall.material.volumetric_heat_transfer
     return product / np.maximum(capacity_flux, 1e-6 * sqrt(product))

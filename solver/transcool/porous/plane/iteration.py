@@ -4,18 +4,18 @@ A round factorises both systems and sweeps with those factors, under Anderson's 
 near. Far from the solution a round is one plain sweep: from a cold wall, these approach the coolest steady state.
 """
 
-from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
+from transcool.anderson import AndersonMixer
 from transcool.interface import Array
 from transcool.porous.plane.energy import Energy, Heating
 from transcool.porous.plane.flow import Flow
 from transcool.porous.plane.grid import Grid, Solver
 
-_ROUNDS, _SWEEPS, _MEMORY = 50, 20, 9
+_ROUNDS, _SWEEPS, _MEMORY = 50, 20, 8
 _NEAR = 0.3
 """The relative change of the state over which a factorisation serves."""
 _TOLERANCE, _ROUND_OFF = 1e-10, 1e-7
@@ -66,19 +66,18 @@ def _round(problem: Problem, state: Array) -> tuple[Array, bool]:
     solve_flow = problem.flow.solver(anchor[0], problem.coolant_temperature + anchor[1])
     weights = 1 / np.array([[np.max(np.abs(anchor[0])) / 10], *[[problem.coolant_temperature]] * 2])
     state, best, least = anchor, anchor, np.inf
-    history: deque[tuple[Array, Array]] = deque(maxlen=_MEMORY)
-    for _ in range(_SWEEPS):
+    mixer = AndersonMixer(_MEMORY, noise=1e-10)
+    for sweep in range(_SWEEPS):
         driven = _driven(problem, solve_flow, state)
         result = _heated(problem, solve_heat, driven)
         if not _distance(problem, anchor, result) < _NEAR:
-            return (best if history else driven), False
+            return (best if sweep else driven), False
         change = _distance(problem, state, result)
         if change < _TOLERANCE or least <= change < _ROUND_OFF:
             return _heated(problem, solve_heat, result, times=2), True  # These corrections close the heat balance.
         if change < least:
             best, least = result, change
-        history.append((result, (weights * (result - state)).ravel()))
-        state = _mixed(history)
+        state = mixer.mix(result, weights * (result - state))
         if not _distance(problem, anchor, state) < _NEAR:
             return result, False
     return best, False
@@ -96,17 +95,6 @@ def _heated(problem: Problem, solve: Solver, state: Array, times: int = 1) -> Ar
     for _ in range(times):
         rise = rise - solve(energy.residual(rise, problem.heating))
     return np.array([state[0], *rise])
-
-
-def _mixed(history: deque[tuple[Array, Array]]) -> Array:
-    """Anderson's combination of the sweeps' results: that whose step is least."""
-    results, steps = zip(*history, strict=True)
-    if len(steps) == 1:
-        return results[0]
-    changes = np.diff(steps, axis=0)
-    lengths = np.linalg.norm(changes, axis=1) + 1e-300
-    shares = np.linalg.lstsq(changes.T / lengths, steps[-1], rcond=1e-10)[0] / lengths
-    return results[-1] - np.tensordot(shares, np.diff(results, axis=0), axes=1)
 
 
 def _distance(problem: Problem, state: Array, other: Array) -> float:

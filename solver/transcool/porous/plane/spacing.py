@@ -12,14 +12,6 @@ _STRETCH_ALONG = 1.0
 """How much a cell's size grows with its distance from the nearest end."""
 
 
-def fluid_conductivity(wall: WallCase) -> float:
-    """φ κf in W/(m K); zero where the model leaves it out."""
-    if wall.model.fluid_conduction == "off":
-        return 0.0
-    assert wall.coolant.conductivity is not None
-    return wall.material.porosity * wall.coolant.conductivity
-
-
 def lines_in_depth(wall: WallCase, least_flux: float, most_flux: float, narrowest: float) -> Array:
     """The y of the mesh lines, for mass fluxes in this range and columns no narrower than this, in m."""
     thickness, material = wall.sample.thickness, wall.material
@@ -73,7 +65,7 @@ def _coefficients(wall: WallCase, mass_flux: float) -> tuple[float, float, float
     material = wall.material
     solid = (1 - material.porosity) * material.solid_conductivity
     capacity_flux = max(wall.coolant.specific_heat * mass_flux, 1e-30)
-    return fluid_conductivity(wall), solid, capacity_flux, material.volumetric_heat_transfer
+    return wall.fluid_conductivity, solid, capacity_flux, material.volumetric_heat_transfer
 
 
 def _decay_length(wall: WallCase, mass_flux: float) -> float:
