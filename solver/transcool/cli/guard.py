@@ -1,5 +1,7 @@
 """How a command ends: with one message and an exit status, on any number of ranks."""
 
+import atexit
+import gc
 import io
 import os
 import signal
@@ -17,6 +19,9 @@ def guarded(command: Callable[[Team], None]) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # for consoles without ² and °
+    # Searching Numba's many objects for garbage, as they load and again at exit, would be a fifth of a short run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     team = ALONE
     termination = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

@@ -11,7 +11,7 @@ import shutil
 import signal
 import tempfile
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from contextlib import contextmanager
 from fnmatch import fnmatch
 from pathlib import Path
@@ -35,7 +35,7 @@ def check_folder(folder: Path, names: Iterable[str], team: Team = ALONE) -> None
             raise InputError(
                 f"{folder}: results cannot be written there ({error.strerror}); choose another folder with --out"
             ) from None
-        _refuse_foreign(folder, names, _read_ledger(folder))
+        _refuse_foreign(folder, names, _our_files(folder))
 
 
 @contextmanager
@@ -67,16 +67,13 @@ def publishing(folder: Path, replaces: Iterable[str] = (), team: Team = ALONE) -
 
 
 def _publish(staging: Path, folder: Path, replaces: list[str]) -> None:
-    ledger = _read_ledger(folder)
-    fresh = {path.name: [_flushed_fingerprint(path)] for path in staging.iterdir()}
-    _refuse_foreign(folder, fresh, ledger)
-    ours = {name: prints for name, prints in ledger.items() if _is_ours(folder / name, prints)}
+    fresh = {path.name: _flushed_fingerprint(path) for path in staging.iterdir()}
+    ours = _our_files(folder)
+    _refuse_foreign(folder, fresh, ours)
     stale = [name for name in ours if name not in fresh and any(fnmatch(name, pattern) for pattern in replaces)]
     # The ledger goes first and knows the old and the new file, so that it is true even if the process is killed.
-    both = {
-        name: fresh.get(name, []) + ([_fingerprint(folder / name)] if name in ours else []) for name in ours | fresh
-    }
-    (staging / _LEDGER).write_text(json.dumps(both, indent=1), encoding="utf-8")
+    ledger = {name: [files[name] for files in (fresh, ours) if name in files] for name in ours | fresh}
+    (staging / _LEDGER).write_text(json.dumps(ledger, indent=1), encoding="utf-8")
     with _uninterrupted():
         for name in [_LEDGER, *sorted(fresh, key=lambda name: name == "summary.json")]:
             (staging / name).replace(folder / name)
@@ -84,27 +81,22 @@ def _publish(staging: Path, folder: Path, replaces: list[str]) -> None:
             (folder / name).unlink()
 
 
-def _refuse_foreign(folder: Path, names: Iterable[str], ledger: dict[str, list[str]]) -> None:
-    foreign = [
-        name for name in names if os.path.lexists(folder / name) and not _is_ours(folder / name, ledger.get(name, []))
-    ]
-    if foreign:
+def _refuse_foreign(folder: Path, names: Iterable[str], ours: Container[str]) -> None:
+    if foreign := [name for name in names if name not in ours and os.path.lexists(folder / name)]:
         raise InputError(
             f"{folder}: the results would replace {', '.join(foreign)}, which transcool did not write, or which "
             "changed since. Move that away, or choose another folder with --out"
         )
 
 
-def _read_ledger(folder: Path) -> dict[str, list[str]]:
+def _our_files(folder: Path) -> dict[str, str]:
+    """The fingerprint of each file that is still as transcool wrote it."""
     try:
         ledger = json.loads((folder / _LEDGER).read_text(encoding="utf-8"))
-        return {name: list(prints) for name, prints in ledger.items() if Path(name).name == name}
-    except (OSError, ValueError, AttributeError, TypeError):
+        listed = [path for path in folder.iterdir() if path.name in ledger and path.is_file() and not path.is_symlink()]
+        return {path.name: found for path in listed if (found := _fingerprint(path)) in ledger[path.name]}
+    except (OSError, ValueError, TypeError):
         return {}
-
-
-def _is_ours(path: Path, fingerprints: list[str]) -> bool:
-    return path.is_file() and not path.is_symlink() and _fingerprint(path) in fingerprints
 
 
 def _fingerprint(path: Path) -> str:
