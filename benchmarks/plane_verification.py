@@ -5,6 +5,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+from measuring import print_header, print_row
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
@@ -27,13 +28,12 @@ from transcool.porous import solve_columns
 
 
 def row(*cells):
-    print("| " + " | ".join(f"{cell:.2g}" if isinstance(cell, float) else str(cell) for cell in cells) + " |")
+    print_row(*(f"{cell:.2g}" if isinstance(cell, float) else cell for cell in cells))
 
 
 def table(title, *heads):
-    print(f"\n{title}\n")
-    row(*heads)
-    print("|---" * len(heads) + "|")
+    print(f"\n{title}")
+    print_header(*heads)
 
 
 def label(option):

@@ -34,7 +34,3 @@ def solve(folder, **how):
     assert process.returncode == 0, process.stderr
     assert not process.stdout
     return dict(np.load(folder / "result.npz"))
-
-
-def table(path):
-    return np.genfromtxt(path, delimiter=",", names=True)

@@ -10,7 +10,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from su2.duct import ELEMENTS, SAMPLE, SPECIFIC_HEAT, dimensions_of, mesh_of, write_duct
-from su2.running import drive, needs_su2, run, solve, table
+from su2.running import drive, needs_su2, run, solve
+from support import table
 from transcool_adapters.su2.solver import ROUND
 
 pytestmark = needs_su2

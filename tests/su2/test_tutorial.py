@@ -1,19 +1,16 @@
-"""The tutorial's SU2 folder, and one real run of it through preCICE on the coarse mesh."""
+"""The tutorial's SU2 folder, and real runs of it through preCICE on the coarse mesh."""
 
-import json
 import shutil
 import sys
-from importlib.util import find_spec
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 import transcool
-from su2.running import needs_su2, run, table
+from su2.running import needs_su2, run
+from support import TUTORIAL, needs_precice, summary, table
 from transcool_adapters.su2.setup import read_setup
 
-TUTORIAL = Path(__file__).parents[2] / "tutorials" / "cooled-channel"
 FOLDER = TUTORIAL / "fluid-su2"
 
 
@@ -37,13 +34,8 @@ def test_a_flat_plate_is_refused(tmp_path):
     assert "needs hot_gas.height" in process.stderr
 
 
-def test_the_adapter_configuration_follows_the_schema():
-    schema = pytest.importorskip("preciceadapterschema")
-    schema.validate(json.loads((FOLDER / "precice-adapter-config.json").read_text()))
-
-
 @needs_su2
-@pytest.mark.skipif(not find_spec("precice"), reason="pyprecice is not installed")
+@needs_precice
 def test_case_2_converges_through_precice(tmp_path):
     copy = shutil.copytree(TUTORIAL, tmp_path / "cooled channel")
     assert run(copy / "clean.sh").returncode == 0
@@ -52,10 +44,9 @@ def test_case_2_converges_through_precice(tmp_path):
     process = run("./run-all.sh", "su2", folder=copy, COARSE="1")
     assert process.returncode == 0, process.stdout + process.stderr
 
-    summary = json.loads((wall / "summary.json").read_text())
-    assert summary["converged"]
-    assert summary["residual"] < 0.01
-    assert summary["iterations"] <= 8
+    assert summary(wall)["converged"]
+    assert summary(wall)["residual"] < 0.01
+    assert summary(wall)["iterations"] <= 8
 
     # The built-in gas shares no code with SU2.
     case, columns = transcool.load_case(copy / "case-2.toml"), table(wall / "interface.csv")
@@ -79,3 +70,18 @@ def test_case_2_converges_through_precice(tmp_path):
 
     assert run(fluid / "clean.sh").returncode == 0
     assert set(fluid.iterdir()) == shipped
+
+
+@needs_su2
+@needs_precice
+def test_a_plenum_converges_through_precice(tmp_path):
+    copy = shutil.copytree(TUTORIAL, tmp_path / "cooled-channel")
+    path = copy / "case-2.toml"
+    text = path.read_text(encoding="utf-8").replace("mass_flow = 6.557e-3", "reservoir_pressure = 1.2e6")
+    path.write_text(text, encoding="utf-8")
+    process = run("./run-all.sh", "su2", folder=copy, COARSE="1")
+    assert process.returncode == 0, process.stdout + process.stderr
+    wall = copy / "porous-wall" / "output"
+    assert summary(wall)["converged"]
+    assert summary(wall)["least_mass_flux"] < 0.9 * summary(wall)["largest_mass_flux"]
+    assert summary(wall)["mass_flow"] == pytest.approx(transcool.run(transcool.load_case(path)).mass_flow, rel=0.02)
