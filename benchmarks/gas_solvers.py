@@ -1,6 +1,6 @@
 """The three gas solvers on both of the paper's cases: python benchmarks/gas_solvers.py [PICTURE]
 
-It runs the tutorial through preCICE in a scratch copy, and needs SU2 and OpenFOAM. It takes about a quarter of an hour.
+It runs the tutorial through preCICE in a scratch copy, and needs SU2 and OpenFOAM. It takes about five minutes.
 """
 
 import json
