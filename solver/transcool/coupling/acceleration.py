@@ -12,23 +12,27 @@ from transcool.geometry import uniform_grid
 from transcool.interface import Array, Loads, Response
 from transcool.porous import AssembledWall, Columns, Film, interior_of, response_of
 
+_MIXING_DEPTH = 20
+
 
 class Accelerator:
-    """Chooses the wall that the gas sees next. `depth` is the number of earlier steps that it mixes in."""
+    """Chooses the wall that the gas sees next. If the gas is not `steady`, old steps say nothing about it."""
 
-    def __init__(self, wall: AssembledWall, recovery_temperature: float | None, depth: int) -> None:
+    def __init__(self, wall: AssembledWall, recovery_temperature: float | None, steady: bool) -> None:
         self._wall, self._team = wall, wall.team
-        self._films, self._mixer = FilmEstimator(recovery_temperature, wall.team), AndersonMixer(depth, noise=1e-6)
+        self._films, self._mixer = (
+            FilmEstimator(recovery_temperature, steady, wall.team),
+            AndersonMixer(_MIXING_DEPTH if steady else 0, noise=1e-6),
+        )
         line = uniform_grid(wall.surface) if wall.surface.dimension == 2 else None
         self._order = None if line is None else line.order
         self._flux_weight = 0.0
 
     def film(self, used: Response, loads: Loads) -> Film:
         """The film under which the wall should be solved."""
-        film = self._films.estimate(used.temperature, loads.heat_flux)
-        if self._films.revised:
+        if not self._films.settled:  # The steps so far were taken under another film.
             self._mixer.forget()
-        return film
+        return Film(self._films.estimate(used.temperature, loads.heat_flux), used.temperature)
 
     def forget(self) -> None:
         """Learn nothing from the steps so far."""
@@ -51,16 +55,15 @@ class Accelerator:
 
     def _with_memory(self, used: Response, loads: Loads, film: Film, filmed: Columns) -> Response:
         """Improve the Robin step where the faces form a uniform line."""
-        order, step_response = self._order, self._films.step_response()
-        if order is None or step_response is None:
+        order = self._order
+        if order is None:
             return response_of(filmed)
         own = np.argsort(order)[self._wall.share]
 
         def along(values: Array) -> Array:
             return self._team.join(values)[order]
 
-        drive = self._films.drive(used.temperature)
-        memory = Memory(along(step_response)).rescaled(along(drive), along(loads.heat_flux))
+        memory = Memory(along(film.coefficient))
         mismatch = along(unfilmed_temperature(loads, filmed) - used.temperature)
         step = newton_step(mismatch, lambda flux: along(interior_of(filmed).warming(flux[own])), memory)
         temperature = used.temperature + step[own]

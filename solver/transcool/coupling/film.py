@@ -4,63 +4,53 @@ import numpy as np
 
 from transcool.interface import Array
 from transcool.parallel import Team
-from transcool.porous import Film
 
 _ASSUMED_DRIVE = 1000.0
-"""K between gas and wall, until a second solve of an unknown gas tells better."""
+"""K between an unknown gas and the wall."""
 
 
 class FilmEstimator:
-    """h = q / (T_recovery - T_wall). Without a known recovery temperature, the first two solves give it."""
+    """The coefficient h = -dq/dT, for a wall that warms all over: guessed from one solve, then measured from two.
 
-    def __init__(self, recovery_temperature: float | None, team: Team) -> None:
-        self._recovery_temperature, self._team = recovery_temperature, team
+    The guess, q/(T_recovery - T), is far too small behind a cooled wall, and wrong for a partner whose gas is not the
+    case's. But a gas that is not `steady` spoils the measurement, so there the guess stays as a lower bound.
+    """
+
+    def __init__(self, recovery_temperature: float | None, steady: bool, team: Team) -> None:
+        self._recovery_temperature, self._steady, self._team = recovery_temperature, steady, team
         self._first: tuple[Array, Array] | None = None
-        self._coefficient: Array | float = 0.0
-        self._calibrated = self._insensitive = False
-        self.revised = False
-        """Whether the last estimate came from another rule than the one before it."""
+        self._measured: Array | None = None
 
-    def estimate(self, temperature: Array, heat_flux: Array) -> Film:
-        """The film of a gas that gave this heat flux to a wall at this temperature."""
-        self.revised = False
+    @property
+    def settled(self) -> bool:
+        """Whether the coefficient has been measured."""
+        return self._measured is not None
+
+    def estimate(self, temperature: Array, heat_flux: Array) -> Array:
+        """The coefficient in W/(m² K), now that the gas has given this heat flux to a wall at this temperature."""
         if self._first is None:
             self._first = temperature, heat_flux
-        elif not self._calibrated:
-            self._calibrate(*self._first, temperature, heat_flux)
-        if self._insensitive:
-            return Film(np.zeros(len(temperature)), temperature)
-        if self._recovery_temperature is None:
-            return Film(np.abs(heat_flux) / _ASSUMED_DRIVE, temperature)
-        self._coefficient = self._quotient(temperature, heat_flux, self._coefficient)
-        return Film(self._coefficient, temperature)
-
-    def step_response(self) -> Array | None:
-        """The coefficient of the first solve, if the gas is known well enough to give one."""
-        if self._first is None or self._recovery_temperature is None or self._insensitive:
-            return None
-        return self._quotient(*self._first, 0.0)
-
-    def drive(self, temperature: Array) -> Array:
-        """T_recovery - T_wall, K."""
-        assert self._recovery_temperature is not None
-        return self._recovery_temperature - temperature
+            return self._guess(self._first[0], heat_flux)
+        if self._measured is None:
+            self._measured = self._secant(temperature - self._first[0], self._first[1] - heat_flux)
+        if self._measured is None:
+            return self._guess(self._first[0], heat_flux)
+        return (
+            self._measured if self._steady else np.maximum(self._measured, 2 * self._guess(self._first[0], heat_flux))
+        )
 
     def forget(self) -> None:
         """Take the next solve for the first."""
-        self._first = None
+        self._first = self._measured = None
 
-    def _quotient(self, temperature: Array, heat_flux: Array, last: Array | float) -> Array:
-        """Where the wall nears the recovery temperature the quotient is 0/0, and the `last` estimate takes over."""
-        assert self._first is not None
-        drive, doubt = self.drive(temperature), max(0.05 * self._team.max(np.abs(self.drive(self._first[0]))), 1.0)
-        return np.maximum((heat_flux * drive + doubt**2 * last) / (drive**2 + doubt**2), 0.5 * last)
+    def _guess(self, temperature: Array, heat_flux: Array) -> Array:
+        drive = _ASSUMED_DRIVE if self._recovery_temperature is None else self._recovery_temperature - temperature
+        return np.abs(heat_flux) / np.maximum(np.abs(drive), 1.0)
 
-    def _calibrate(self, *fields: Array) -> None:
-        first_temperature, first_flux, temperature, flux = (self._team.join(field).mean() for field in fields)
-        self._calibrated = True
-        if flux == first_flux:
-            self._insensitive = self.revised = True
-        elif self._recovery_temperature is None and (first_flux - flux) * (temperature - first_temperature) > 0:
-            self._recovery_temperature = temperature + flux * (temperature - first_temperature) / (first_flux - flux)
-            self.revised = True
+    def _secant(self, rise: Array, fall: Array) -> Array | None:
+        """Where a face has hardly warmed the quotient is 0/0, and the mean of the others takes over."""
+        rises, falls = self._team.join(rise), self._team.join(fall)
+        if not rises.any():
+            return None
+        mean, doubt = max(float(rises @ falls / (rises @ rises)), 0.0), 0.1 * np.abs(rises).max()
+        return np.maximum((rise * fall + doubt**2 * mean) / (rise**2 + doubt**2), 0.3 * mean)

@@ -13,8 +13,6 @@ from transcool.porous import AssembledWall, Columns, response_of
 
 _log = logging.getLogger(__name__)
 
-_MIXING_DEPTH = 20
-
 
 @dataclass(frozen=True)
 class Step:
@@ -43,7 +41,7 @@ class WallIteration:
         steady: bool = True,
         passive: bool = False,
     ) -> None:
-        """`steady` says that the gas converges in each solve; if it still evolves, old steps say nothing about it.
+        """`steady` says that the gas converges in each solve.
 
         A `passive` wall always answers plainly, because someone else changes its answers before the gas sees them.
         """
@@ -51,7 +49,7 @@ class WallIteration:
         self._accelerator = None
         if case.coupling.acceleration != "none" and not passive:
             recovery_temperature = case.hot_gas.recovery_temperature if case.hot_gas else None
-            self._accelerator = Accelerator(wall, recovery_temperature, _MIXING_DEPTH if steady else 0)
+            self._accelerator = Accelerator(wall, recovery_temperature, steady)
         self._last: tuple[Loads, Response, Columns] | None = None
         self.response = start or _cold_response(wall)
         self.history: list[Step] = []

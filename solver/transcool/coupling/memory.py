@@ -1,8 +1,8 @@
 """The boundary layer's memory: a warmer stretch of wall lowers its own heat flux, and raises that downstream.
 
-A film knows only the first effect. But the first solve, over a uniformly cold wall, is the gas's response to a step
-in temperature at the leading edge, and superposing such steps gives its response to any change. That nearly
-Jacobian halves the number of iterations. Like the film, it steers the path and never the answer.
+A film knows only the first effect. But its coefficient, that of a wall which warms all over, is the gas's
+response to a step in temperature at the leading edge, and superposing such steps gives the response to any change.
+That makes the step nearly Newton's. Like the film, it steers the path and never the answer.
 """
 
 from collections.abc import Callable
@@ -29,11 +29,6 @@ class Memory:
         fading = np.minimum.accumulate(response)  # What does not fade is no memory, and stays local.
         spectrum = np.fft.rfft(fading, 2 * count) * np.fft.rfft(np.diff(rise, prepend=0), 2 * count)
         return (np.fft.irfft(spectrum)[:count] + (response - fading) * rise)[::downstream]
-
-    def rescaled(self, drive: Array, heat_flux: Array) -> "Memory":
-        """The memory that gives the total of this heat flux for this T_recovery - T_wall, within a factor of 2."""
-        predicted = self(drive).sum()
-        return Memory(self.step_response * (np.clip(heat_flux.sum() / predicted, 0.5, 2) if predicted else 1))
 
 
 def newton_step(mismatch: Array, warming: Operator, memory: Memory) -> Array:
