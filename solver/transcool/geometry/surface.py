@@ -37,8 +37,8 @@ class Surface:
     def __len__(self) -> int:
         return len(self.faces)
 
-    def part(self, share: slice) -> "Surface":
-        """Some of the faces, perhaps none. It shares its arrays, and all vertices, with the whole."""
+    def part(self, share: slice | Indices) -> "Surface":
+        """Some of the faces, perhaps none. It shares all vertices with the whole."""
         return replace(
             self,
             faces=self.faces[share],

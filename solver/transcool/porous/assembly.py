@@ -47,10 +47,7 @@ def build_wall(case: WallCase, surface: Surface, team: Team = ALONE, mass_flux: 
     if case.model.porous == "2d":
         return AssembledWall(case, surface, team, True, _plane_wall(case, surface, team, mass_flux))
     medium, share, coolant = medium_of(case), team.share(len(surface)), case.coolant
-
-    def place(index: int) -> str:
-        return surface.place(share.start + index)
-
+    place = surface.part(share).place
     if mass_flux is None and not coolant.from_plenum:
         mass_flux = np.full(len(surface), (coolant.mass_flow or 0.0) / surface.areas.sum())
     grid = _lateral_grid(case, surface, mass_flux)
@@ -91,5 +88,5 @@ def _plane_wall(case: WallCase, surface: Surface, team: Team, mass_flux: Array |
 
     order, width = line.order, float(surface.areas.sum() / line.edges[-1])
     inflow = None if mass_flux is None else mass_flux[order]
-    whole = PlaneWall(case, line.edges, width, lambda i: surface.place(order[i]), inflow)
+    whole = PlaneWall(case, line.edges, width, surface.part(order).place, inflow)
     return whole if team.size == 1 and np.all(np.diff(order) > 0) else ReplicatedWall(whole, order, team)

@@ -65,12 +65,22 @@ def solve_independent(medium: Medium, mass_flux: Array, heat_flux: Array, pressu
             raise frozen(medium, place(i), heat_flux[i], min(fluid[i], solid[i]))
         raise choked(medium, place(i), mass_flux[i], heat_flux[i], pressure[i], fluid[i])
     excess += pressure * pressure
-    interior = StraightInterior(
-        medium,
-        mass_flux,
-        pressure,
-        state=lambda y: heat_flux * unit_state(medium, mass_flux, y),
-        descend=lambda bottom, top, above: march(medium, given, (bottom, top), above)[2],
-        compliance=lambda extra: extra * unit_state(medium, mass_flux, medium.thickness)[SOLID],
-    )
+    interior = StraightInterior(medium, mass_flux, pressure, _IndependentField(medium, given))
     return Columns(pressure, heat_flux, mass_flux, fluid, solid, np.sqrt(excess, out=excess), interior)
+
+
+@dataclass(frozen=True)
+class _IndependentField:
+    """It implements `TemperatureField`, for the given G, q and p(L)."""
+
+    medium: Medium
+    given: tuple[Array, Array, Array]
+
+    def state(self, y: float) -> Array:
+        return self.given[1] * unit_state(self.medium, self.given[0], y)
+
+    def descend(self, bottom: float, top: float, excess: Array) -> Array:
+        return march(self.medium, self.given, (bottom, top), excess)[2]
+
+    def warming(self, extra_heat_flux: Array) -> Array:
+        return extra_heat_flux * unit_state(self.medium, self.given[0], self.medium.thickness)[SOLID]

@@ -1,8 +1,8 @@
 """What follows from the temperatures of a wall whose coolant flows straight through it."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Protocol
 
 import numpy as np
 
@@ -21,6 +21,19 @@ def unit_state(medium: Medium, mass_flux: Array, y: float) -> Array:
     return state
 
 
+class TemperatureField(Protocol):
+    """The temperatures of a wall under its load, for this rank's columns."""
+
+    def state(self, y: float) -> Array:
+        """The QUANTITIES at y."""
+
+    def descend(self, bottom: float, top: float, excess: Array) -> Array:
+        """p² - p(L)² at y = `bottom`, from that at `top`; NaN where a column chokes."""
+
+    def warming(self, extra_heat_flux: Array) -> Array:
+        """As `Interior.warming`."""
+
+
 @dataclass(frozen=True)
 class StraightInterior:
     """The inside of a wall without cross-flow. It implements `Interior`."""
@@ -28,26 +41,22 @@ class StraightInterior:
     medium: Medium
     mass_flux: Array
     pressure: Array
-    state: Callable[[float], Array]
-    """The QUANTITIES at a y, under the wall's load."""
-    descend: Callable[[float, float, Array], Array]
-    """p² - p(L)² at the first y, from its value at the second."""
-    compliance: Callable[[Array], Array]
+    field: TemperatureField
 
     @property
     def thickness(self) -> float:
         return self.medium.thickness
 
     def warming(self, extra_heat_flux: Array) -> Array:
-        return self.compliance(extra_heat_flux)
+        return self.field.warming(extra_heat_flux)
 
     def profiles(self, y: Array) -> Profiles:
         fluid, solid, pressure = np.empty((3, len(y), len(self.pressure)))
         excess = np.zeros(len(self.pressure))
         for level, (bottom, top) in reversed(list(enumerate(pairwise([*y, self.thickness])))):
-            state = self.state(float(bottom))
+            state = self.field.state(float(bottom))
             fluid[level], solid[level] = self.medium.base_temperature + state[[FLUID, SOLID]]
-            excess = self.descend(float(bottom), float(top), excess)
+            excess = self.field.descend(float(bottom), float(top), excess)
             pressure[level] = np.sqrt(self.pressure**2 + excess)
         if np.isnan(excess).any():
             raise SolutionError("A column is within round-off of choking; raise its pressure or lower its mass flux")
@@ -55,7 +64,7 @@ class StraightInterior:
         return Profiles(fluid.T, solid.T, pressure.T, density.T, (self.mass_flux / density).T)
 
     def heat_flows(self) -> HeatFlows:
-        medium, face, back = self.medium, self.state(self.thickness), self.state(0.0)
+        medium, face, back = self.medium, self.field.state(self.thickness), self.field.state(0.0)
         lost = medium.fluid_conductivity * back[FLUID_SLOPE] + medium.solid_conductivity * back[SOLID_SLOPE]
         return HeatFlows(
             fluid_conduction=medium.fluid_conductivity * face[FLUID_SLOPE],

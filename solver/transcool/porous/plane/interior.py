@@ -1,6 +1,6 @@
 """The inside of a solved 2D wall, averaged over the width of each column."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
@@ -23,6 +23,10 @@ class PlaneInterior:
     """The nodal values of the stream function, and of the fluid's and the solid's rise."""
     pressure: Array
     """Pa, for each column on each mesh line in depth."""
+
+    def __getstate__(self) -> dict[str, object]:
+        """Without the cached factorisation, which cannot be pickled."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
     @property
     def thickness(self) -> float:
