@@ -1,13 +1,17 @@
 """The coupled simulation on the built-in gas."""
 
+import pickle
+
 import numpy as np
 import pytest
 
 from transcool import Case, InputError, SolutionError, run
 from transcool.anderson import AndersonMixer
-from transcool.case import example_case
-from transcool.coupling import builtin_gas
-from transcool.interface import Response
+from transcool.case import example_case, wall_of
+from transcool.coupling import WallIteration, builtin_gas
+from transcool.geometry import sample_surface
+from transcool.interface import Loads, Response
+from transcool.porous import build_wall
 
 INDEPENDENT = {"model.lateral_conduction": False}
 INSULATED = {"coolant.supply_temperature": 300.0}
@@ -49,7 +53,9 @@ def test_heat_flux_and_film_cooling_are_within_5_percent_of_su2(number, heat_flu
         {"coolant.reservoir_pressure": 1.05e6, **INSULATED},
         {"coolant.distribution": "plenum", **INSULATED},
         {"model.porous": "2d", "coolant.distribution": "plenum", "sample.columns": 20},
-        {"hot_gas.wall_temperature": 500.0},
+        {"hot_gas.wall_temperature": 400.0, "coolant.mass_flow": 1e-3, **INSULATED},
+        {"hot_gas.wall_temperature": 400.0, "coolant.mass_flow": 2e-3, **INDEPENDENT},
+        {"hot_gas.wall_temperature": 400.0, "coolant.distribution": "plenum", "sample.columns": 120, **INSULATED},
         {"hot_gas.height": None, "hot_gas.mach": 4.0, "hot_gas.temperature": 400.0, "hot_gas.pressure": 5e4},
         {"hot_gas.temperature": 250.0, "hot_gas.pressure": 2e5},
     ],
@@ -64,6 +70,51 @@ def test_the_result_is_a_fixed_point_that_conserves_heat(case, values):
     assert loads.heat_flux == pytest.approx(columns.heat_flux, abs=1e-4 * np.abs(columns.heat_flux).max())
     assert abs(result.summary["heat_balance"]["imbalance"]) < 1e-10
     assert abs(result.summary["hot_gas"]["energy_imbalance"]) < 1e-3
+
+
+def iterate(case, heat_flux_of, *, steady=True, most=15):
+    iteration = WallIteration(case, build_wall(wall_of(case), sample_surface(case.sample)), steady=steady)
+    while not iteration.finished and len(iteration.history) < most:
+        iteration.answer(Loads(np.full(60, 1e6), heat_flux_of(iteration.response.temperature)))
+    return iteration
+
+
+@pytest.mark.parametrize(("recovery", "coefficient"), [(600, 5000), (3200, 3000)])
+@pytest.mark.parametrize("values", [{}, INDEPENDENT, {"coolant.distribution": "plenum"}, {"hot_gas": None}], ids=str)
+def test_a_gas_that_is_not_the_cases_converges(case, recovery, coefficient, values):
+    shape = 1 + 3 * np.exp(-(np.linspace(-5, 5, 60) ** 2))
+    assert iterate(case.replace(INSULATED | values), lambda wall: coefficient * shape * (recovery - wall)).converged
+
+
+@pytest.mark.parametrize("start", [0, 3e6])
+def test_a_gas_that_is_still_evolving_converges(case, start):
+    heat_flux, coefficient = np.full(60, float(start)), 700 * np.linspace(0.01, 1, 60) ** -0.3
+
+    def lagging(wall):
+        heat_flux[:] += 0.3 * (coefficient * (1829 - wall) - heat_flux)
+        return heat_flux.copy()
+
+    assert iterate(case.replace(INSULATED), lagging, steady=False, most=200).converged
+
+
+def test_the_reservoir_pressure_that_a_coupled_run_asks_for_is_the_gas_pressure(case):
+    with pytest.raises(SolutionError, match=r"needs more than 99[34]\d{3}"):
+        run(case.replace({"coolant.reservoir_pressure": 9.9e5, **INSULATED}))
+
+
+@pytest.mark.parametrize(
+    "values", [{}, INDEPENDENT, {"coolant.distribution": "plenum"}, {"model.porous": "2d"}], ids=str
+)
+def test_a_result_can_be_sent_to_another_process(case, values):
+    result = run(case.replace({"sample.columns": 6, **values}))
+    copy = pickle.loads(pickle.dumps(result))
+    assert copy.summary == result.summary
+    assert np.all(copy.columns.profiles(0.005).pressure == result.columns.profiles(0.005).pressure)
+
+
+def test_a_path_in_place_of_a_case_is_refused():
+    with pytest.raises(InputError, match="load_case"):
+        run("case.toml")
 
 
 def test_a_plenum_starves_the_hot_leading_edge(case):

@@ -9,6 +9,7 @@ INSULATED = {"coolant.supply_temperature": 300.0}
     ("values", "limit", "key"),
     [
         ({}, 800, "mass_flow"),
+        ({"hot_gas.wall_temperature": 400, **INSULATED}, 1200, "mass_flow"),
         ({"coolant.mass_flow": 0.0}, 1300, "mass_flow"),
         ({"coolant.mass_flow": 0.1, "coolant.distribution": "plenum", **INSULATED}, 1100, "mass_flow"),
         ({"coolant.reservoir_pressure": 9e5, **INSULATED}, 1000, "reservoir_pressure"),
@@ -38,8 +39,17 @@ def test_a_limit_out_of_reach_says_why(case, limit, reason):
         size(case, limit)
 
 
-@pytest.mark.parametrize(("values", "limit"), [({}, 1500), (INSULATED, 1900)])
+@pytest.mark.parametrize(
+    ("values", "limit"),
+    [
+        ({}, 1500),
+        (INSULATED, 1900),
+        (INSULATED | {"hot_gas.wall_temperature": 1400}, 1750),
+        (INSULATED | {"model.porous": "2d", "sample.columns": 10}, 1900),
+    ],
+)
 def test_a_limit_that_needs_no_coolant_says_so(case, values, limit):
     sized = size(case.replace(values), limit)
-    assert (sized.summary["sizing"]["needs_coolant"], sized.mass_flow) == (False, 0)
+    assert not sized.summary["sizing"]["needs_coolant"]
+    assert sized.mass_flow < 1e-7
     assert sized.peak_temperature < limit

@@ -34,7 +34,7 @@ class PlenumWall:
     def solve(self, loads: Loads, film: Film | None = None) -> Columns:
         reservoir_pressure = self.reservoir_pressure or self._delivering_pressure(loads, film)
         searches = _search(self.medium, reservoir_pressure, loads, film)
-        failures = self.team.collect(worst_failure(self.medium, reservoir_pressure, searches, loads, self.place))
+        failures = self.team.collect(worst_failure(self.medium, reservoir_pressure, searches, loads, film, self.place))
         if any(failures):
             raise max(filter(None, failures)).error(by_pressure=self.reservoir_pressure is not None)
         mass_flux = searches["mass_flux"].copy()

@@ -10,6 +10,7 @@ from transcool.porous.columns import march
 from transcool.porous.kernels import search
 from transcool.porous.kernels.medium import Medium
 from transcool.porous.refusals import Place
+from transcool.porous.solution import Film
 
 _FAULTS = {
     search.BACKFLOW: "Hot gas would flow into the wall at {}, where its pressure is above the reservoir's",
@@ -39,7 +40,7 @@ class Failure(NamedTuple):
 
 
 def worst_failure(
-    medium: Medium, reservoir_pressure: float, searches: search.Searches, loads: Loads, place: Place
+    medium: Medium, reservoir_pressure: float, searches: search.Searches, loads: Loads, film: Film | None, place: Place
 ) -> Failure | None:
     """The failure, if there is one, whose remedy serves all the others too."""
     failed = np.flatnonzero(searches["outcome"] != search.SOLVED)
@@ -50,7 +51,7 @@ def worst_failure(
     excess = np.zeros(len(failed))
     at_limit = np.isin(outcome, (search.CHOKED, search.FROZEN))
     excess[at_limit] = march(medium, (mass_flux[at_limit], heat_flux[at_limit], pressure[at_limit]))[2]
-    if medium.insulated:
+    if medium.insulated and film is None:  # Under a film the load falls as the wall warms, and any flow will do.
         starved = ~at_limit & (heat_flux > 0)
         excess[starved] = _least_excess(medium, heat_flux[starved], pressure[starved])
     needed = np.sqrt(pressure**2 + np.nan_to_num(excess))

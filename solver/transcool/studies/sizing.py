@@ -5,10 +5,8 @@ from dataclasses import replace
 from math import isfinite
 from typing import Any
 
-import numpy as np
-
 from transcool.case import Case, gas_of, wall_of
-from transcool.coupling import Result, couple, run
+from transcool.coupling import Result, couple
 from transcool.errors import InputError, SolutionError, StarvedError
 from transcool.interface import Response
 from transcool.porous import response_of
@@ -19,7 +17,8 @@ _log = logging.getLogger(__name__)
 
 _WINDOW = 0.5
 """K below the limit within which the peak must end."""
-_MOST_RUNS = 40
+_MOST_RUNS = 25
+_VANISHING_BLOWING_RATIO = 1e-8
 _USUAL_BLOWING_RATIO = 0.003
 
 
@@ -31,8 +30,11 @@ def size(case: Case, max_temperature: float) -> Result:
     """
     if not (isfinite(max_temperature) and max_temperature > 0):
         raise InputError(f"The maximum temperature is {max_temperature:g}; give a number above 0, in K")
-    dry, dry_peak, gas_pressure = _without_coolant(case)
-    report: dict[str, Any] = {"max_temperature": float(max_temperature), "needs_coolant": dry_peak > max_temperature}
+    dry = _without_coolant(case)
+    report: dict[str, Any] = {
+        "max_temperature": float(max_temperature),
+        "needs_coolant": dry.peak_temperature > max_temperature,
+    }
     if not report["needs_coolant"]:
         return replace(dry, summary={**dry.summary, "sizing": report})
     coldest = wall_of(case).coolant_temperature
@@ -41,39 +43,42 @@ def size(case: Case, max_temperature: float) -> Result:
             f"The limit of {max_temperature:g} K cannot be met: the coolant itself enters at {coldest:g} K. Raise the "
             "limit (it is in K, not °C), or supply colder coolant"
         )
-    search = _Search(case, max_temperature, dry_peak, gas_pressure)
+    search = _Search(case, max_temperature, dry)
     sized = search.find()
     report |= {"key": search.key, "value": search.value_in(sized.case), "runs": 1 + search.runs, **margins(sized)}
     return replace(sized, summary={**sized.summary, "sizing": report})
 
 
-def _without_coolant(case: Case) -> tuple[Result, float, float]:
-    """The run without coolant, and the peak temperature and the highest gas pressure on its sample."""
-    wall = wall_of(case)
-    if not wall.insulated:
-        dry = couple(case.replace({"coolant.mass_flow": 0.0, "coolant.distribution": None}))
-        if not dry.converged:
-            raise SolutionError(dry.summary["failure"])
-        assert dry.columns is not None
-        return dry, dry.peak_temperature, float(dry.columns.pressure.max())
-    # An insulated wall without coolant is an adiabatic one.
-    dry = run(Case(hot_gas=gas_of(case)).replace({"hot_gas.wall_temperature": None}))
-    assert dry.wall is not None
-    x = wall.sample.start + np.linspace(0, wall.sample.extent("length"), 50)
-    peak, pressure = (
-        float(np.interp(x, dry.wall.x, field).max()) for field in (dry.wall.temperature, dry.wall.pressure)
-    )
-    return dry, peak, pressure
+def _without_coolant(case: Case) -> Result:
+    """An insulated wall has no steady state without any flow, and gets one that cools it by about 0.01 K."""
+    values: dict[str, Any] = {"coolant.mass_flow": 0.0, "coolant.distribution": None}
+    if wall_of(case).insulated:
+        values["coolant.mass_flow"] = _mass_flow_at(case, _VANISHING_BLOWING_RATIO)
+        if case.model.porous == "2d":  # The gas's pressure would drive more through the wall than that.
+            values["material.lateral_permeability"] = 0.0
+    return _converged(couple(case.replace(values)))
+
+
+def _mass_flow_at(case: Case, blowing_ratio: float) -> float:
+    sample = wall_of(case).sample
+    return blowing_ratio * gas_of(case).mass_flux * sample.extent("length") * sample.extent("width")
+
+
+def _converged(result: Result) -> Result:
+    if not result.converged:
+        raise SolutionError(result.summary["failure"])
+    return result
 
 
 class _Search:
     """Coupled runs over the supply: the mass flow, or the reservoir pressure in excess of the gas's."""
 
-    def __init__(self, case: Case, limit: float, dry_peak: float, gas_pressure: float) -> None:
-        self._case, self._wall, self._limit, self._dry_peak = case, wall_of(case), limit, dry_peak
+    def __init__(self, case: Case, limit: float, dry: Result) -> None:
+        self._case, self._wall, self._limit, self._dry_peak = case, wall_of(case), limit, dry.peak_temperature
         by_pressure = self._wall.coolant.reservoir_pressure is not None
         self.key = "coolant.reservoir_pressure" if by_pressure else "coolant.mass_flow"
-        self._offset = gas_pressure if by_pressure else 0.0
+        assert dry.columns is not None
+        self._offset = float(dry.columns.pressure.max()) if by_pressure else 0.0
         self._solved: list[Result] = []
         self._failure = ""
         self.runs = 0
@@ -101,24 +106,20 @@ class _Search:
         return (peak - self._wall.coolant_temperature) / max(self._dry_peak - peak, 1e-6)
 
     def _first_supply(self) -> float:
-        supply, sample = self.value_in(self._case) - self._offset, self._wall.sample
-        area = sample.extent("length") * sample.extent("width")
-        return (
-            supply if supply > 0 else 0.1 * self._offset or _USUAL_BLOWING_RATIO * gas_of(self._case).mass_flux * area
-        )
+        supply = self.value_in(self._case) - self._offset
+        return supply if supply > 0 else 0.1 * self._offset or _mass_flow_at(self._case, _USUAL_BLOWING_RATIO)
 
     def _attempt(self, supply: float, bracket: Bracket) -> Result | None:
         """A converged run; a failed one closes its side of the bracket."""
         self.runs += 1
         value = self._offset + supply
         try:
-            result = couple(self._case.replace({self.key: value}), self._warm_start(value))
-            if not result.converged:
-                raise SolutionError(result.summary["failure"])
+            result = _converged(couple(self._case.replace({self.key: value}), self._warm_start(value)))
         except SolutionError as error:
             self._failure = f"At {value:.6g}: {error}"
             _log.info("Run %d: %s = %.6g has no solution", self.runs + 1, self.key, value)
-            bracket.exclude(supply, too_little=isinstance(error, StarvedError))
+            more_works = any(self.value_in(solved.case) > value for solved in self._solved)
+            bracket.exclude(supply, too_little=more_works or isinstance(error, StarvedError))
             return None
         _log.info("Run %d: %s = %.6g gives a peak of %.2f K", self.runs + 1, self.key, value, result.peak_temperature)
         self._solved.append(result)
