@@ -7,9 +7,12 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import Collection, PolyCollection
+from matplotlib.colors import Normalize
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from transcool.coupling import Result, domains_of
+from transcool.geometry.surface import closed_faces
 from transcool.interface import Array, Indices
 from transcool.io.fields import Layers
 from transcool.io.plots.style import FLUID, NEUTRAL, SOLID, draw_section, picture
@@ -27,6 +30,8 @@ class _Drawn:
 
     positions: dict[str, Array]
     """By axis label: one for a line, two for a surface."""
+    outlines: Array | None
+    """The corners of each face on those two axes, if all faces are drawn."""
     heat_flux: Array
     mass_flux: Array
     y: Array
@@ -72,9 +77,12 @@ def _gather(wall: AssembledWall, columns: Columns, layers: Layers) -> _Drawn:
             layers.profiles.solid_temperature,
         )
     )
-    return _Drawn(
-        {label: values[order] for label, values in positions.items()}, heat_flux, mass_flux, layers.y, fluid, solid
-    )
+    outlines = None
+    if len(positions) == 2 and chosen.all():
+        axes = ["xyz".index(label[0]) for label in positions]
+        outlines = wall.surface.vertices[closed_faces(wall.surface.faces)[order]][..., axes]
+    positions = {label: values[order] for label, values in positions.items()}
+    return _Drawn(positions, outlines, heat_flux, mass_flux, layers.y, fluid, solid)
 
 
 def _positions(centres: Array, numbers: Indices, dimension: int) -> dict[str, Array]:
@@ -151,8 +159,9 @@ def _sections(drawn: _Drawn, axes: Axes) -> None:
     axes.remove()
     halves = cell.subgridspec(2, 1)
     upper, lower = figure.add_subplot(halves[0]), figure.add_subplot(halves[1])
+    scale = _colour_scale(both)
     for half, temperature in zip((upper, lower), both, strict=True):
-        image = draw_section(half, along, drawn.y, temperature, vmin=both.min(), vmax=both.max())
+        image = draw_section(half, along, drawn.y, temperature, norm=scale)
     upper.set(title="Solid temperature in the wall", xticklabels=[])
     lower.set(title="Fluid temperature in the wall", xlabel=label)
     figure.colorbar(image, ax=[upper, lower], label="K")
@@ -160,10 +169,23 @@ def _sections(drawn: _Drawn, axes: Axes) -> None:
 
 def _surface_map(drawn: _Drawn, title: str, unit: str, values: Array, axes: Axes) -> None:
     (first_label, first), (second_label, second) = drawn.positions.items()
-    order = np.argsort(values)  # The largest are drawn last, on top.
-    image = axes.scatter(first[order], second[order], c=values[order], s=min(60_000 / len(values), 300), linewidths=0)
+    order, scale = np.argsort(values), _colour_scale(values)  # Where a curved wall hides itself, the largest show.
+    image: Collection
+    if drawn.outlines is None:
+        image = axes.scatter(first[order], second[order], c=values[order], norm=scale, s=20, linewidths=0)
+    else:
+        image = PolyCollection(list(drawn.outlines[order]), array=values[order], norm=scale, edgecolors="face")
+        axes.add_collection(image)
+        axes.autoscale(tight=True)
+    axes.grid(False)
     axes.set(title=title, xlabel=first_label, ylabel=second_label)
     axes.figure.colorbar(image, ax=axes, label=unit)
+
+
+def _colour_scale(values: Array) -> Normalize:
+    """A uniform field must not have its round-off spread over all colours."""
+    margin = 1e-3 * np.abs(values).max() + 1e-12 if np.ptp(values) <= 1e-9 * np.abs(values).max() else 0.0
+    return Normalize(values.min() - margin, values.max() + margin)
 
 
 def _depth_profiles(drawn: _Drawn, axes: Axes) -> None:

@@ -25,10 +25,10 @@ def draw_sweep(path: Path, keys: Sequence[str], rows: Sequence[Row]) -> None:
     """One curve for each combination of the other keys. Failed points are crosses on the axis."""
     first, *others = keys
     numeric = all(type(row[first]) in (int, float) and isfinite(row[first]) for row in rows)
-    position = (lambda row: row[first]) if numeric else (lambda row: str(row[first]))
+    position = (lambda row: row[first]) if numeric else (lambda row: _short(row[first]))
     curves = defaultdict(list)
     for row in sorted(rows, key=position) if numeric else rows:
-        curves[", ".join(str(row[key]) for key in others)].append(row)
+        curves[", ".join(_short(row[key]) for key in others)].append(row)
     colours = SERIES if len(curves) <= len(SERIES) else colormaps["viridis"](np.linspace(0, 0.9, len(curves)))
     labelled = list(curves)[:: -(-len(curves) // _MOST_LABELS)]
     failed = [position(row) for row in rows if not row["converged"]]
@@ -45,6 +45,10 @@ def draw_sweep(path: Path, keys: Sequence[str], rows: Sequence[Row]) -> None:
         if others or failed:
             title = "\n".join(map(_labelled, others))
             figure.legend(*axes.get_legend_handles_labels(), loc="outside right upper", title=title)
+
+
+def _short(value: Any) -> str:
+    return "left out" if value is None else str(value)[:24]
 
 
 def _labelled(key: str) -> str:
