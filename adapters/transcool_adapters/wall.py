@@ -65,6 +65,7 @@ def couple_wall(config: AdapterConfig, settings: WallSettings, overrides: Mappin
                 loads = _incoming(received, settings, wall, scheme.partner)
                 if not iteration.history:
                     _check_sign(case, wall, loads)
+                    _check_overlap(wall, loads)
                 with watch("wall"):
                     iteration.answer(loads)
                 if number == 0 and not informed:
@@ -128,6 +129,17 @@ def _check_sign(case: Case, wall: AssembledWall, loads: Loads) -> None:
             'if the partner counts the other way, toggle "flip-normal" on that entry of read_data',
             "heats" if load > 0 else "cools",
             abs(load),
+        )
+
+
+def _check_overlap(wall: AssembledWall, loads: Loads) -> None:
+    """preCICE maps between meshes however far apart, and then every face gets the nearest end of the partner's."""
+    if len(wall.surface) > 2 and wall.team.max(loads.heat_flux) == -wall.team.max(-loads.heat_flux):
+        _log.warning(
+            "Every face gets the same heat flux. If that is not meant, the partner's mesh may lie elsewhere: the wall "
+            "reaches from %s to %s",
+            wall.surface.place(0),
+            wall.surface.place(len(wall.surface) - 1),
         )
 
 

@@ -41,6 +41,8 @@ def test_every_fault_is_reported_at_once(workdir):
         ({"sample.columns": 60.5}, "whole number"),
         ({"sample.columns": 10**9}, "at most"),
         ({"sample.columns": 10**4, "sample.columns_across": 10**4}, "over the limit"),
+        ({"hot_gas.hieght": None}, "did you mean hot_gas.height"),
+        ({"hotgas": None}, "did you mean hot_gas"),
         ({"sample.start": None}, "sample.start: missing"),
         ({"coolant.mass_flow": None}, "or coolant.reservoir_pressure in its place"),
         ({"coolant": None}, "coolant: missing"),
@@ -71,6 +73,12 @@ def test_a_valid_value_in_another_unit_gets_a_hint(workdir, caplog, key, value, 
     assert not caplog.text
     load_case("case.toml", {key: value})
     assert hint in caplog.text
+
+
+def test_a_default_that_was_written_out_is_said_to_stay(tmp_path, case, caplog):
+    (tmp_path / "as-run.toml").write_text(case_text(case), encoding="utf-8")
+    load_case(tmp_path / "as-run.toml", {"material.solid_conductivity": 100})
+    assert "material.lateral_conductivity stays 12.5" in caplog.text
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
@@ -117,6 +125,6 @@ def test_any_values_give_an_input_error_or_a_case_that_reads_back(case, changes)
 
 def test_a_case_is_built_and_varied_without_a_file(case):
     assert Case(**tomllib.loads(example_text(2))) == case
-    varied = case.replace({"coolant.reservoir_pressure": np.float64(2e6), "sample.columns": np.int64(5)})
+    varied = case.replace({"coolant.reservoir_pressure": np.float64(2e6), "sample.columns": np.float64(5)})
     assert (varied.coolant.mass_flow, varied.coolant.reservoir_pressure, varied.sample.columns) == (None, 2e6, 5)
     assert Case(hot_gas=case.hot_gas).sample is None

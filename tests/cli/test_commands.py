@@ -94,6 +94,13 @@ def test_the_wall_alone_repeats_a_run_from_its_interface_in_any_row_order(workdi
         assert table("alone/interface.csv")[name] == pytest.approx(rows[name], rel=1e-10)
 
 
+def test_a_mass_flux_among_the_loads_is_said_to_replace_the_supply(workdir, capsys):
+    write_table("loads.csv", x=[0.595, 0.625], heat_flux=0, pressure=1e6, mass_flux=1.0)
+    assert main(["wall", "case.toml", "--loads", "loads.csv"]) == 0
+    assert "replaces the case's supply" in capsys.readouterr().err
+    assert summary("output")["mass_flow"] == pytest.approx(0.061**2)
+
+
 def test_the_wall_alone_spreads_the_flow_over_a_curved_mesh(workdir, case):
     centres = write_cylinder("wall.vtu", heat_flux=lambda c: 1e7 * c[:, 0], pressure=lambda c: 1e6 + 0 * c[:, 0])
     assert main(["wall", "case.toml", "--loads", "wall.vtu"]) == 0

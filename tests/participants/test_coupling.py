@@ -131,6 +131,11 @@ def test_a_flipped_heat_flux_gets_a_warning(setup):
     assert interface(setup)["solid_temperature"].max() < 304.2
 
 
+def test_a_partner_whose_mesh_lies_elsewhere_gets_a_warning(setup):
+    wall = setup.couple(setup.partner(np.array([[0.0, 0.0], [0.03, 0.0], [0.06, 0.0]])))
+    assert "may lie elsewhere" in wall.stderr
+
+
 def test_a_gauge_pressure_is_refused_with_the_remedy(setup):
     assert "kinematic_pressure" in setup.couple(setup.partner(pressure=-3), status=1).stderr
 

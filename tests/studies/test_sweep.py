@@ -31,6 +31,13 @@ def test_every_combination_runs_in_order_and_failures_keep_their_reasons(case):
     assert "Blow-off" in rows[2]["failure"]
 
 
+def test_an_empty_value_removes_the_key_and_a_slip_gets_a_hint(workdir, capsys):
+    varied = ["--vary", "hot_gas.height=,0.06", "--vary", "sample.backside_temperature=20"]
+    assert main(["sweep", "case.toml", *varied]) == 0
+    assert capsys.readouterr().err.count("if you meant °C") == 1
+    assert [(row["hot_gas.height"], row["converged"]) for row in read_rows()] == [("", "true"), ("0.06", "true")]
+
+
 def test_words_are_values_too(workdir):
     assert main(["sweep", "case.toml", "--vary", "model.fluid_conduction=off,$x^$"]) == 0
     assert [row["converged"] for row in read_rows()] == ["true", "false"]
@@ -68,6 +75,7 @@ def test_points_of_another_case_are_not_reused(case, tmp_path):
     ("vary", "message"),
     [
         ({}, "Nothing is varied"),
+        ({"material.porosity": [2, "a"]}, "No point of the sweep is a valid case"),
         ({"sample.columns": 5}, "give a list"),
         ({"sample.columns": itertools.count(1)}, "over the limit"),
         ({"sample.columns": range(1000), "hot_gas.mach": range(1000)}, "over the limit"),

@@ -1,9 +1,10 @@
 """The case: its tables, and reading and checking them."""
 
-from transcool.case.case import Case, WallCase, gas_of, wall_of
+from transcool.case.case import Case, WallCase, case_keys, gas_of, wall_of
 from transcool.case.files import case_text, example_case, example_text, load_case
-from transcool.case.keys import case_keys, unit_of
+from transcool.case.slips import likely_slips
 from transcool.case.tables import Coupling, HotGas, Sample
+from transcool.case.units import unit_of
 
 __all__ = [
     "Case",
@@ -16,6 +17,7 @@ __all__ = [
     "example_case",
     "example_text",
     "gas_of",
+    "likely_slips",
     "load_case",
     "unit_of",
     "wall_of",

@@ -2,15 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
 from pydantic import BaseModel, ValidationError
 
-from transcool.case.problems import describe, refuse
+from transcool.case.problems import describe, key_paths, refuse
 from transcool.case.rules import ALTERNATIVES, contradictions
 from transcool.case.tables import Coolant, Coupling, HotGas, Material, Model, Sample, Table
-from transcool.errors import InputError
+from transcool.errors import InputError, suggest
 
 
 @dataclass(frozen=True)
@@ -65,8 +66,21 @@ class Case(Table):
         return Case(**override(self.model_dump(exclude_unset=True), values))
 
 
+@cache
+def case_keys() -> tuple[str, ...]:
+    """Every key, as `table.key`."""
+    return tuple(".".join(path) for path in key_paths(Case) if len(path) == 2)
+
+
+def _check_is_case(case: object) -> None:
+    """Refuse a path or a dictionary in the place of a case."""
+    if not isinstance(case, Case):
+        raise InputError(f"A Case is needed, not a {type(case).__name__}; get one from transcool.load_case(path)")
+
+
 def wall_of(case: Case) -> WallCase:
     """The porous wall of a case that must have one."""
+    _check_is_case(case)
     if case.material is None or case.sample is None or case.coolant is None:
         raise InputError("The case has no porous wall; add the tables [material], [sample] and [coolant]")
     return WallCase(case.material, case.sample, case.coolant, case.model)
@@ -74,6 +88,7 @@ def wall_of(case: Case) -> WallCase:
 
 def gas_of(case: Case) -> HotGas:
     """The hot gas of a case that must have one."""
+    _check_is_case(case)
     if case.hot_gas is None:
         raise InputError("The case has no [hot_gas] table; add one, or give the loads to `transcool wall`")
     return case.hot_gas
@@ -86,6 +101,8 @@ def override(tables: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, 
     for dotted, value in {**displaced, **values}.items():
         name, _, key = dotted.partition(".")
         table = result.get(name, {})
+        if value is None and dotted not in (*case_keys(), *Case.model_fields):
+            raise InputError(f"{dotted}: unknown key; {suggest(dotted, case_keys() if key else Case.model_fields)}")
         if not key:
             result[name] = value
         elif isinstance(table, dict) and (value is not None or name in result):

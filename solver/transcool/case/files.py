@@ -33,7 +33,7 @@ def load_case(path: str | PathLike[str], overrides: Mapping[str, Any] | None = N
         case = Case(**override(tables, overrides or {}))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    for slip in likely_slips(case.model_dump(exclude_none=True), case.hot_gas.mass_flux if case.hot_gas else None):
+    for slip in likely_slips(case, overrides or {}):
         _log.warning("%s: %s", path, slip)
     return case
 

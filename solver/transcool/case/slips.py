@@ -1,8 +1,11 @@
-"""Values that were probably given in another unit than the SI one."""
+"""Valid input that is probably not what the user meant."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator
 from math import inf
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    from transcool.case.case import Case
 
 
 class _Slip(NamedTuple):
@@ -35,6 +38,12 @@ _SLIPS = {
     "hot_gas.length": _MILLIMETRES._replace(low=50),
     "hot_gas.height": _MILLIMETRES._replace(low=5),
 }
+# Keys whose defaults follow others. A result's case.toml has them written out, and then they no longer do.
+_FOLLOWERS = {
+    "material.lateral_conductivity": "material.solid_conductivity",
+    "material.lateral_permeability": "material.permeability",
+    "model.lateral_conduction": "coolant.distribution",
+}
 _LARGEST_USUAL_MASS_FLUX = 100.0
 _LARGEST_USUAL_BLOWING_RATIO = 0.2
 
@@ -47,15 +56,23 @@ def slip_behind(key: str, value: Any) -> str | None:
     return f"if you meant {slip.unit}, write {value * slip.factor + slip.offset:g} ({slip.si_unit})"
 
 
-def likely_slips(tables: Mapping[str, Mapping[str, Any]], gas_mass_flux: float | None) -> Iterator[str]:
-    """A warning for each valid value that looks like one in another unit."""
-    for name, table in tables.items():
-        for key, value in table.items():
-            if hint := slip_behind(f"{name}.{key}", value):
-                yield f"{name}.{key} = {value:g} is unusual; {hint}"
-    sample, mass_flow = tables.get("sample", {}), tables.get("coolant", {}).get("mass_flow", 0)
-    mass_flux = mass_flow / (sample.get("length", inf) * sample.get("width", inf))
-    if mass_flux > min(_LARGEST_USUAL_MASS_FLUX, _LARGEST_USUAL_BLOWING_RATIO * (gas_mass_flux or inf)):
+def likely_slips(case: "Case", changed: Container[str]) -> Iterator[str]:
+    """A warning for each value that looks like one in another unit, or that a `changed` key has left behind."""
+    values = {
+        f"{name}.{key}": value
+        for name, table in case.model_dump(exclude_none=True).items()
+        for key, value in table.items()
+    }
+    for key, value in values.items():
+        if hint := slip_behind(key, value):
+            yield f"{key} = {value:g} is unusual; {hint}"
+        if key in _FOLLOWERS and (leader := _FOLLOWERS[key]) in changed and key not in changed:
+            yield f"{key} stays {str(value).lower()}, as the case sets it; to let it follow {leader}, add --set {key}="
+    mass_flow = values.get("coolant.mass_flow", 0)
+    mass_flux = mass_flow / (values.get("sample.length", inf) * values.get("sample.width", inf))
+    if mass_flux > min(
+        _LARGEST_USUAL_MASS_FLUX, _LARGEST_USUAL_BLOWING_RATIO * (case.hot_gas.mass_flux if case.hot_gas else inf)
+    ):
         yield (
             f"coolant.mass_flow = {mass_flow:g} is {mass_flux:.4g} kg/(m² s), which is unusual; "
             f"if you meant g/s, write {mass_flow / 1e3:g} (kg/s)"

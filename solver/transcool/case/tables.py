@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from transcool.errors import InputError
 from transcool.limits import MAX_COLUMNS
@@ -14,8 +14,9 @@ Length = Annotated[float, Field(ge=1e-6, le=100)]
 Conductivity = Annotated[float, Field(ge=1e-9, le=1e5)]
 GasConstant = Annotated[float, Field(ge=10, le=1e4)]
 Prandtl = Annotated[float, Field(ge=0.1, le=10)]
-Count = Annotated[int, Field(ge=1, le=MAX_COLUMNS)]
-Iterations = Annotated[int, Field(ge=1, le=10_000)]
+_WHOLE = BeforeValidator(lambda value: int(value) if isinstance(value, float) and value.is_integer() else value)
+Count = Annotated[int, Field(ge=1, le=MAX_COLUMNS), _WHOLE]
+Iterations = Annotated[int, Field(ge=1, le=10_000), _WHOLE]
 
 
 class Table(BaseModel):

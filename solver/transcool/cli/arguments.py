@@ -79,8 +79,6 @@ def _override(text: str) -> tuple[str, Any]:
 
 def _variation(text: str) -> tuple[str, list[Any]]:
     key, values = _split(text)
-    if not all(value.strip() for value in values.split(",")):
-        raise ArgumentTypeError(f"{text!r} has an empty value; write it like coolant.mass_flow=0.004,0.006")
     return key, [_value(value) for value in values.split(",")]
 
 

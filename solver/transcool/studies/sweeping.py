@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from transcool.case import Case, case_keys, case_text, gas_of
+from transcool.case import Case, case_keys, case_text, gas_of, likely_slips
 from transcool.coupling import run
 from transcool.errors import InputError, TranscoolError, suggest
 from transcool.io.folder import check_folder, publishing
@@ -28,6 +28,7 @@ _log = logging.getLogger(__name__)
 
 _FIGURES = ("iterations", "residual", "peak_temperature", "reservoir_pressure", "mass_flow", "blowing_ratio")
 _FILES = ("sweep.csv", "sweep-case.toml", "sweep.png")
+_MOST_WARNINGS = 5
 _JOURNAL = ".transcool-sweep.jsonl"
 
 Row = dict[str, Any]
@@ -58,6 +59,7 @@ def sweep_on(
     if workers is not None and workers < 1:
         raise InputError(f"The number of workers is {workers}; give 1 or more")
     points = _points(vary)
+    _check_points(case, points)
     if out:
         check_folder(out, _FILES if plots else _FILES[:-1], team)
     journal = Journal(out / _JOURNAL if out and team.leads else None)
@@ -95,6 +97,21 @@ def _points(vary: Mapping[str, Iterable[Any]]) -> list[Row]:
     return [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
 
 
+def _check_points(case: Case, points: list[Row]) -> None:
+    """Refuse a sweep without any valid point, and warn once of each likely slip."""
+    faults = []
+    slips: dict[str, None] = {}
+    for point in points:
+        try:
+            slips |= dict.fromkeys(likely_slips(case.replace(point), point))
+        except InputError as error:
+            faults.append(f"At {_describe(point)}: {error}")
+    if len(faults) == len(points):
+        raise InputError(f"No point of the sweep is a valid case. {faults[0]}")
+    for slip in list(slips)[:_MOST_WARNINGS]:
+        _log.warning("%s", slip)
+
+
 def _solve(case: Case, task: tuple[str, Row]) -> tuple[str, Row]:
     key, point = task
     try:
@@ -125,7 +142,7 @@ def _write(out: Path, case: Case, keys: list[str], rows: list[Row], plots: bool)
     with publishing(out, _FILES) as staging:
         write_rows(staging / "sweep.csv", rows)
         (staging / "sweep-case.toml").write_text(case_text(case, resolved=False), encoding="utf-8")
-        if plots:
+        if plots and any(row["converged"] for row in rows):
             from transcool.io.plots.sweep import draw_sweep
 
             draw_sweep(staging / "sweep.png", keys, rows)

@@ -69,7 +69,10 @@ def _from_table(path: Path, sample: Sample, patch: str | None) -> tuple[Surface,
     warn_of_odd_size(path, surface, sample, "say so in the header, as in `x [mm]`")
     warn_of_slips(path, table.columns, table.values)
     if sample.length and sample.width:
-        surface = replace(surface, areas=surface.areas * (sample.length * sample.width / surface.areas.sum()))
+        factor = sample.length * sample.width / surface.areas.sum()
+        if abs(factor - 1) > 0.1:
+            _log.info("%s: the rows stand for the whole sample, so their areas count %.3g times", path, factor)
+        surface = replace(surface, areas=surface.areas * factor)
     return surface, table.values
 
 

@@ -1,9 +1,4 @@
-"""The dotted keys of a case, and their units."""
-
-from functools import cache
-
-from transcool.case.case import Case
-from transcool.case.problems import key_paths
+"""The unit of each key of a case."""
 
 # By the end of a key's name.
 _UNITS = {
@@ -19,12 +14,6 @@ _UNITS = {
     "viscosity": "Pa s",
     **dict.fromkeys(("forchheimer", "thickness", "start", "length", "width", "height"), "m"),
 }
-
-
-@cache
-def case_keys() -> tuple[str, ...]:
-    """Every key, as `table.key`."""
-    return tuple(".".join(path) for path in key_paths(Case) if len(path) == 2)
 
 
 def unit_of(key: str) -> str:
