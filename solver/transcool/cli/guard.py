@@ -6,12 +6,14 @@ import io
 import os
 import signal
 import sys
+import time
 from collections.abc import Callable
 
 from transcool.errors import TranscoolError
 from transcool.parallel import ALONE, Team, launched, world
 
 _INTERRUPTED = 130
+_TIME_TO_SPEAK = 3.0
 
 
 def guarded(command: Callable[[Team], None]) -> int:
@@ -47,6 +49,8 @@ def _stop(team: Team, message: str, status: int) -> int:
     if not team.all_failed():
         print(message, file=sys.stderr)
         team.abort(status)
-    elif team.leads and (team.size > 1 or launched()[0] == 0):
+    elif team.size == 1 and launched()[0] > 0:
+        time.sleep(_TIME_TO_SPEAK)  # MPI has failed, and the launcher would end the first process with this one.
+    elif team.leads:
         print(message, file=sys.stderr, flush=True)
     return status
