@@ -12,6 +12,7 @@ from typing import Any, TypeVar, cast, overload
 import numba
 import numpy as np
 from numba.core import event
+from numba.extending import register_jitable
 
 from transcool.interface import Array
 
@@ -29,6 +30,12 @@ def compiled(function: Any = None, /, **options: Any) -> Any:
     if function is None:
         return lambda function: _dispatcher(function, options)
     return _dispatcher(function, options)
+
+
+def law(function: Function) -> Function:
+    """Let kernels call a formula that stays plain NumPy for everyone else."""
+    register_jitable(error_model="numpy")(function)
+    return function
 
 
 def kernel_array(values: Array) -> Array:

@@ -3,10 +3,9 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.extending import register_jitable
 
 from transcool.case import HotGas
-from transcool.jit import Function
+from transcool.jit import law
 
 # A state has a column for each node, and these rows:
 VELOCITY = 0
@@ -54,12 +53,6 @@ def gas_from(hot_gas: HotGas) -> Gas:
         hot_gas.pressure,
         0.0 if hot_gas.turbulence == "laminar" else INFLOW_NU_TILDE * kinematic_viscosity,
     )
-
-
-def law(function: Function) -> Function:
-    """Let kernels call a formula that stays plain NumPy for everyone else."""
-    register_jitable(error_model="numpy")(function)
-    return function
 
 
 @law

@@ -3,8 +3,7 @@
 from math import sqrt
 from typing import Any
 
-from transcool.hotgas.gas import law
-from transcool.jit import compiled
+from transcool.jit import compiled, law
 
 KAPPA = 0.41
 SIGMA = 2 / 3
