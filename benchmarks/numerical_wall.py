@@ -17,7 +17,7 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from collocation import solve_column
 from exact_column import random_column
-from numerical.numerical_walls import CASE_2, LENGTH, numerical, square
+from porous.numerical.numerical_walls import CASE_2, LENGTH, numerical, square
 from transcool import SolutionError, run, solve_columns
 from transcool.case import wall_of
 from transcool.interface import Loads

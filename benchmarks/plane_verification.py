@@ -9,8 +9,8 @@ from measuring import print_header, print_row
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
-from plane import manufactured
-from plane.walls import (
+from porous.plane import manufactured
+from porous.plane.walls import (
     OPTIONS,
     PLENUM,
     RESERVOIR,

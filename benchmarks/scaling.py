@@ -26,17 +26,17 @@ WALLS = {
 
 
 def on_each_rank(name):
-    team = world()
+    comm = world()
     case = example_case(2).replace(WALLS[name])
     surface = sample_surface(case.sample)
     x = surface.centres[:, 0]
-    share = team.share(len(x))
+    share = comm.share(len(x))
     loads = Loads((1e6 - 1e4 * x)[share], (9e5 + 3e5 * np.cos(90 * x))[share])
     mass_flux = 1.76 + 0.3 * np.sin(70 * x)
     # A new wall each time, because an old one would start from its last solution.
-    walls = [build_wall(wall_of(case), surface, team, mass_flux) for _ in range(4)]
-    seconds = team.max(np.array([best_time(lambda: walls.pop().solve(loads), len(walls) - 1)]))
-    if team.leads:
+    walls = [build_wall(wall_of(case), surface, comm, mass_flux) for _ in range(4)]
+    seconds = comm.max(np.array([best_time(lambda: walls.pop().solve(loads), len(walls) - 1)]))
+    if comm.leads:
         print(seconds)
 
 

@@ -8,7 +8,7 @@ from transcool.errors import InputError
 from transcool.interface import Loads, Response
 from transcool.io.results import write_flow
 from transcool.logs import holding_warnings, release
-from transcool.parallel import Team
+from transcool.parallel import Communicator
 from transcool_adapters.config import RelativePath, Settings
 from transcool_adapters.flow import FlowStatus
 
@@ -24,8 +24,8 @@ class BuiltinFlow:
 
     species = None
 
-    def __init__(self, case: Case, dimensions: int, team: Team) -> None:
-        if dimensions != 2 or team.size > 1:
+    def __init__(self, case: Case, dimensions: int, comm: Communicator) -> None:
+        if dimensions != 2 or comm.size > 1:
             raise InputError('The built-in gas is 2D and serial; start it on one rank, with meshes of dimensions="2"')
         self._gas = ExternalGas(case)
         self.patch = self._gas.patch

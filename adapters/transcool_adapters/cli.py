@@ -43,4 +43,4 @@ def main(argv: Sequence[str] | None = None) -> int:
     from transcool.cli.guard import guarded
     from transcool_adapters import commands as participants
 
-    return guarded(lambda team: getattr(participants, arguments.participant)(arguments, team))
+    return guarded(lambda comm: getattr(participants, arguments.participant)(arguments, comm))

@@ -7,7 +7,7 @@ from typing import TypeVar
 from transcool.case import load_case
 from transcool.cli.progress import showing_progress
 from transcool.cli.report import conclude
-from transcool.parallel import Team
+from transcool.parallel import Communicator
 from transcool_adapters.config import AdapterConfig, Settings, read_config
 from transcool_adapters.flow import FlowSolver
 from transcool_adapters.gas import couple_gas
@@ -22,57 +22,59 @@ def _configure(arguments: Namespace, solver: str, kind: type[S]) -> tuple[Adapte
     return config, settings.model_copy(update=options)
 
 
-def wall(arguments: Namespace, team: Team) -> None:
+def wall(arguments: Namespace, comm: Communicator) -> None:
     from transcool.io.results import check_results_folder, write_results
     from transcool_adapters.wall import WallSettings, couple_wall
 
-    with showing_progress(team.leads, live=False):
+    with showing_progress(comm.leads, live=False):
         config, settings = _configure(arguments, "transcool", WallSettings)
-        with team.together():
+        with comm.together():
             case = load_case(settings.case, dict(arguments.overrides))
-        check_results_folder(arguments.out, case, arguments.plots, team, gas=False)
-        result = couple_wall(config, settings, case, team)
+        check_results_folder(arguments.out, case, arguments.plots, comm, gas=False)
+        result = couple_wall(config, settings, case, comm)
         write_results(result, arguments.out, plots=arguments.plots)
-    conclude(result, arguments.out, speaks=team.leads)
+    conclude(result, arguments.out, speaks=comm.leads)
 
 
-def builtin(arguments: Namespace, team: Team) -> None:
+def builtin(arguments: Namespace, comm: Communicator) -> None:
     from transcool_adapters.builtin import BuiltinFlow, BuiltinSettings
 
-    def open_solver(config: AdapterConfig, settings: BuiltinSettings, dimensions: int, team: Team) -> FlowSolver:
-        return BuiltinFlow(load_case(settings.case, dict(arguments.overrides)), dimensions, team)
+    def open_solver(
+        config: AdapterConfig, settings: BuiltinSettings, dimensions: int, comm: Communicator
+    ) -> FlowSolver:
+        return BuiltinFlow(load_case(settings.case, dict(arguments.overrides)), dimensions, comm)
 
-    _gas(arguments, team, "transcool", BuiltinSettings, open_solver)
+    _gas(arguments, comm, "transcool", BuiltinSettings, open_solver)
 
 
-def su2(arguments: Namespace, team: Team) -> None:
+def su2(arguments: Namespace, comm: Communicator) -> None:
     from transcool_adapters.su2 import Su2Settings, open_solver
 
-    _gas(arguments, team, "su2", Su2Settings, open_solver)
+    _gas(arguments, comm, "su2", Su2Settings, open_solver)
 
 
-def openfoam(arguments: Namespace, team: Team) -> None:
+def openfoam(arguments: Namespace, comm: Communicator) -> None:
     from transcool_adapters.openfoam import OpenFoamSettings, open_solver
 
-    _gas(arguments, team, "openfoam", OpenFoamSettings, open_solver)
+    _gas(arguments, comm, "openfoam", OpenFoamSettings, open_solver)
 
 
 def _gas(
     arguments: Namespace,
-    team: Team,
+    comm: Communicator,
     solver: str,
     kind: type[S],
-    open_solver: Callable[[AdapterConfig, S, int, Team], FlowSolver],
+    open_solver: Callable[[AdapterConfig, S, int, Communicator], FlowSolver],
 ) -> None:
-    with showing_progress(team.leads, live=False):
+    with showing_progress(comm.leads, live=False):
         config, settings = _configure(arguments, solver, kind)
         status = couple_gas(
             config,
-            lambda dimensions: open_solver(config, settings, dimensions, team),
+            lambda dimensions: open_solver(config, settings, dimensions, comm),
             settings.timeout,
             arguments.out,
             arguments.plots,
-            team,
+            comm,
         )
-    if team.leads:
+    if comm.leads:
         print(f"The flow has converged ({status.residuals}). The largest y+ on the sample is {status.y_plus:.2g}.")

@@ -25,7 +25,7 @@ class FlowSolver(GasSolver, Protocol):
 
     @property
     def patch(self) -> Patch:
-        """The whole interface. Each rank couples its `Team.share` of the faces."""
+        """The whole interface. Each rank couples its `Communicator.share` of the faces."""
 
     @property
     def species(self) -> Species | None:

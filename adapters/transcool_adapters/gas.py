@@ -10,7 +10,7 @@ import numpy as np
 from transcool.errors import InputError, SolutionError
 from transcool.interface import Array, Loads, Response
 from transcool.io.folder import check_folder
-from transcool.parallel import Team
+from transcool.parallel import Communicator
 from transcool.ranges import check_range
 from transcool_adapters.comparison import position
 from transcool_adapters.config import AdapterConfig
@@ -35,23 +35,23 @@ def couple_gas(
     timeout: float | None,
     out: Path,
     plots: bool,
-    team: Team,
+    comm: Communicator,
 ) -> FlowStatus:
     """Answer the wall's state with loads until preCICE ends the coupling. `open_solver` takes the dimensions."""
     fields = gas_fields(config)
-    scheme = read_scheme(config, fields, team.size)
+    scheme = read_scheme(config, fields, comm.size)
     if not scheme.follows and not scheme.initialised.issuperset(fields.read):
         raise InputError(
             f"{config.precice_config}: the flow needs a wall to start from. Give the exchanges that "
             f'{config.participant} reads initialize="true"'
         )
     load_precice()
-    check_folder(out, [], team)
+    check_folder(out, [], comm)
     with closing(open_solver(scheme.dimensions)) as solver:
         note = Note(outline=outline_of(solver.patch), species=solver.species)
-        notes = Notes(config.participant, scheme, note, team)
-        link = Link(config, fields, scheme, solver.patch, team)
-        _iterate(solver, Session(link, notes, is_wall=False, timeout=timeout), scheme, team)
+        notes = Notes(config.participant, scheme, note, comm)
+        link = Link(config, fields, scheme, solver.patch, comm)
+        _iterate(solver, Session(link, notes, is_wall=False, timeout=timeout), scheme, comm)
         status = solver.status()
         solver.finish(out, plots)
     if status.y_plus > _LARGEST_Y_PLUS:
@@ -64,9 +64,9 @@ def couple_gas(
     return status
 
 
-def _iterate(solver: FlowSolver, session: Session, scheme: Scheme, team: Team) -> None:
+def _iterate(solver: FlowSolver, session: Session, scheme: Scheme, comm: Communicator) -> None:
     link = session.link
-    points = solver.patch.centres[team.share(len(solver.patch.centres))]
+    points = solver.patch.centres[comm.share(len(solver.patch.centres))]
     previous = None
     number = 0
     time = 0.0
@@ -74,20 +74,20 @@ def _iterate(solver: FlowSolver, session: Session, scheme: Scheme, team: Team) -
         while link.is_ongoing():
             window = link.time_left
             solver.move_to(time + window)
-            response = _incoming(link.read(window), points, scheme.partner, team)
-            quiet = previous is not None and team.max(np.abs(response.temperature - previous.temperature)) < _QUIET
+            response = _incoming(link.read(window), points, scheme.partner, comm)
+            quiet = previous is not None and comm.max(np.abs(response.temperature - previous.temperature)) < _QUIET
             loads = _solve(solver, response, quiet and scheme.implicit)
             number += 1
             _log.info("Iteration %d: %s", number, solver.status().residuals)
-            session.notes.publish(totals_of(loads.heat_flux, response.mass_flux, solver.patch, team))
+            session.notes.publish(totals_of(loads.heat_flux, response.mass_flux, solver.patch, comm))
             link.write(vars(loads))
             if not link.advance(window):  # A steady solver goes on from where it is, and needs no checkpoint.
                 time += window
             previous = response
 
 
-def _incoming(received: Mapping[str, Array], points: Array, partner: str, team: Team) -> Response:
-    with team.together():
+def _incoming(received: Mapping[str, Array], points: Array, partner: str, comm: Communicator) -> Response:
+    with comm.together():
         try:
             for role, values in received.items():
                 check_range(role, values, lambda index: position(points[index]))

@@ -13,7 +13,7 @@ import numpy as np
 from transcool.coupling.external import Patch
 from transcool.errors import InputError, SolutionError
 from transcool.interface import Array
-from transcool.parallel import Team
+from transcool.parallel import Communicator
 from transcool_adapters.config import AdapterConfig
 from transcool_adapters.fields import Fields
 from transcool_adapters.hangups import open_sockets, watching
@@ -59,26 +59,26 @@ def version_of(precice: Any) -> str:
 class Link:
     """Reads and writes fields by their physical names, on this rank's faces. Under MPI it is collective."""
 
-    def __init__(self, config: AdapterConfig, fields: Fields, scheme: Scheme, patch: Patch, team: Team) -> None:
+    def __init__(self, config: AdapterConfig, fields: Fields, scheme: Scheme, patch: Patch, comm: Communicator) -> None:
         self._config = config
         self._fields = fields
         self._scheme = scheme
-        self._team = team
+        self._comm = comm
         self._name = config.interface.mesh_name
         self._hung_up: Callable[[], bool] = lambda: False
         self.iteration = 1
         """The number of the present iteration within its window."""
-        with team.together():
+        with comm.together():
             check_network(scheme, config.precice_config)
         precice = load_precice()
         try:
             self._participant = precice.Participant(
-                config.participant, str(config.precice_config), team.rank, team.size
+                config.participant, str(config.precice_config), comm.rank, comm.size
             )
         except RuntimeError as error:
             raise InputError(f"{config.precice_config}: preCICE refuses it: {_one_line(error)}") from None
         connected = self._participant.requires_mesh_connectivity_for(self._name)
-        self._mesh = (FanMesh if connected else CentreMesh)(patch, team)
+        self._mesh = (FanMesh if connected else CentreMesh)(patch, comm)
         self._vertices = self._participant.set_mesh_vertices(self._name, np.ascontiguousarray(self._mesh.points))
         if len(self._mesh.cells):
             connect = (
@@ -87,7 +87,7 @@ class Link:
             connect(self._name, self._vertices[self._mesh.cells])
         if scheme.partner_mesh and scheme.partner_mesh.accessible:
             # The leader looks at the whole of it. preCICE wants a region from the other ranks too.
-            region = [-_EVERYWHERE, _EVERYWHERE] if team.leads else [_EVERYWHERE, 2 * _EVERYWHERE]
+            region = [-_EVERYWHERE, _EVERYWHERE] if comm.leads else [_EVERYWHERE, 2 * _EVERYWHERE]
             self._participant.set_mesh_access_region(scheme.partner_mesh.name, region * patch.dimensions)
 
     @contextmanager
@@ -96,9 +96,9 @@ class Link:
         if self._participant.requires_initial_data():
             self.write(initial)
         announce(self._config.participant, self._scheme)
-        self._team.collect(None)  # No rank may make the exchange folder before the leader has looked for it.
+        self._comm.collect(None)  # No rank may make the exchange folder before the leader has looked for it.
         others = open_sockets()
-        with meeting(self._config.participant, self._scheme, timeout, self._team.leads), self._communicating():
+        with meeting(self._config.participant, self._scheme, timeout, self._comm.leads), self._communicating():
             self._participant.initialize()
         with watching(open_sockets() - others) as self._hung_up:
             yield
@@ -114,7 +114,7 @@ class Link:
 
     def check_partner(self) -> None:
         """Raise `CouplingError` if the partner has hung up."""
-        if any(self._team.collect(self._hung_up())):
+        if any(self._comm.collect(self._hung_up())):
             raise self._broken("the connection is closed")
 
     @property
@@ -152,7 +152,7 @@ class Link:
 
     def partner_count(self) -> int | None:
         """How many points the partner has. preCICE tells that only to a participant on one rank."""
-        if self._scheme.partner_mesh is None or self._team.size > 1:
+        if self._scheme.partner_mesh is None or self._comm.size > 1:
             return None
         with _silenced():  # It warns that there would be more to see with api-access, which we say better.
             return self._participant.get_mesh_vertex_size(self._scheme.partner_mesh.name)
@@ -160,14 +160,14 @@ class Link:
     def partner_points(self) -> Array | None:
         """On the leader, the partner's points, if the configuration gives access to them."""
         mesh = self._scheme.partner_mesh
-        if mesh is None or not mesh.accessible or not self._team.leads:
+        if mesh is None or not mesh.accessible or not self._comm.leads:
             return None
         return self._participant.get_mesh_vertex_ids_and_coordinates(mesh.name)[1]
 
     def read_unmapped(self, role: str) -> Array | None:
         """On the leader, the latest values of a field on the partner's points, if they may be read there."""
         mesh = self._scheme.partner_mesh
-        if mesh is None or not mesh.accessible or role not in mesh.readable or not self._team.leads:
+        if mesh is None or not mesh.accessible or role not in mesh.readable or not self._comm.leads:
             return None
         field = self._fields.read[role]
         vertices, _ = self._participant.get_mesh_vertex_ids_and_coordinates(mesh.name)

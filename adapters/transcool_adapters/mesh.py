@@ -4,14 +4,14 @@ import numpy as np
 
 from transcool.coupling.external import Patch
 from transcool.interface import Array, Indices
-from transcool.parallel import Team
+from transcool.parallel import Communicator
 
 
 class CentreMesh:
     """The centres of this rank's faces, without connectivity."""
 
-    def __init__(self, patch: Patch, team: Team) -> None:
-        self._share = team.share(len(patch.centres))
+    def __init__(self, patch: Patch, comm: Communicator) -> None:
+        self._share = comm.share(len(patch.centres))
         self.points = patch.centres[self._share]
         self.cells: Indices = np.empty((0, patch.dimensions), dtype=np.int64)
         """Edges in 2D and triangles in 3D, as rows of `points`."""
@@ -36,9 +36,9 @@ class FanMesh(CentreMesh):
     partner's integral over too small an area. Both transfers keep the integral that preCICE computes on these cells.
     """
 
-    def __init__(self, patch: Patch, team: Team) -> None:
-        super().__init__(patch, team)
-        self._team = team
+    def __init__(self, patch: Patch, comm: Communicator) -> None:
+        super().__init__(patch, comm)
+        self._comm = comm
         self._owners = patch.owners
         positions, numbers = np.unique(patch.corners, axis=0, return_inverse=True)
         self._numbers = numbers.ravel()
@@ -53,7 +53,7 @@ class FanMesh(CentreMesh):
     def on_points(self, on_faces: Array) -> Array:
         if on_faces.ndim == 2:
             return np.column_stack([self.on_points(component) for component in on_faces.T])
-        sums = np.bincount(self._numbers, self._weights * self._team.join(on_faces)[self._owners])
+        sums = np.bincount(self._numbers, self._weights * self._comm.join(on_faces)[self._owners])
         means = sums / np.bincount(self._numbers, self._weights)
         return np.concatenate([on_faces, means[self._used]])
 

@@ -13,7 +13,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from transcool.coupling.external import Patch
 from transcool.interface import Array
-from transcool.parallel import Team
+from transcool.parallel import Communicator
 from transcool_adapters.precice_xml import Scheme
 
 NOTES = "transcool"
@@ -75,12 +75,12 @@ def outline_of(patch: Patch) -> Outline:
     )
 
 
-def totals_of(heat_flux: Array, mass_flux: Array, patch: Patch, team: Team) -> Totals | None:
+def totals_of(heat_flux: Array, mass_flux: Array, patch: Patch, comm: Communicator) -> Totals | None:
     """The sums of fields on this rank's faces, if they are numbers. Under MPI this is collective."""
-    areas = patch.areas[team.share(len(patch.areas))]
-    heat = team.sum(heat_flux * areas)
-    gross_heat = team.sum(np.abs(heat_flux) * areas)
-    coolant = team.sum(mass_flux * areas)
+    areas = patch.areas[comm.share(len(patch.areas))]
+    heat = comm.sum(heat_flux * areas)
+    gross_heat = comm.sum(np.abs(heat_flux) * areas)
+    coolant = comm.sum(mass_flux * areas)
     return Totals(heat=heat, gross_heat=gross_heat, coolant=coolant) if np.isfinite(gross_heat + coolant) else None
 
 
@@ -92,16 +92,16 @@ def note_path(scheme: Scheme, participant: str) -> Path:
 class Notes:
     """This participant's note, and its partner's. Under MPI the leader alone touches the files."""
 
-    def __init__(self, name: str, scheme: Scheme, own: Note, team: Team) -> None:
+    def __init__(self, name: str, scheme: Scheme, own: Note, comm: Communicator) -> None:
         self.own = own
         self._own_path = note_path(scheme, name)
         self._partner_path = note_path(scheme, scheme.partner)
-        self._team = team
+        self._comm = comm
 
     def publish(self, totals: Totals | None = None) -> None:
         """Leave our note, with these totals."""
         self.own = self.own.model_copy(update={"totals": totals})
-        if self._team.leads:
+        if self._comm.leads:
             draft = self._own_path.with_suffix(".draft")
             with suppress(OSError):
                 draft.parent.mkdir(parents=True, exist_ok=True)
@@ -111,14 +111,14 @@ class Notes:
     def partner(self) -> Note | None:
         """The partner's latest note. Under MPI this is collective."""
         note = None
-        if self._team.leads:
+        if self._comm.leads:
             with suppress(OSError, ValidationError):
                 note = Note.model_validate_json(self._partner_path.read_bytes())
-        return self._team.broadcast(note)
+        return self._comm.broadcast(note)
 
     def remove(self, *, partner_is_gone: bool) -> None:
         """Each side removes the note that it has read, and its own too if nobody is left to read that."""
-        if not self._team.leads:
+        if not self._comm.leads:
             return
         with suppress(OSError):
             if partner_is_gone or not self._partner_path.exists():

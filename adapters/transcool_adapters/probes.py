@@ -30,11 +30,11 @@ def _mpi() -> str:
 
 
 def _rank() -> str:
-    team = world()
-    if team.size != 2:
+    comm = world()
+    if comm.size != 2:
         raise InputError(f"its processes do not find each other; {MPI_REMEDY}")
     vendor, version = sys.modules["mpi4py.MPI"].get_vendor()
-    return f"{vendor} {'.'.join(map(str, version))}" if team.leads else ""
+    return f"{vendor} {'.'.join(map(str, version))}" if comm.leads else ""
 
 
 def _precice() -> str:

@@ -33,10 +33,11 @@ MPI_REMEDY = (
 
 
 @dataclass(frozen=True)
-class Team:
+class Communicator:
     """The ranks of one participant. Every method but `share` is collective: all ranks must call it."""
 
-    communicator: Any = None
+    mpi: Any = None
+    """That of mpi4py; None in a serial run."""
     rank: int = 0
     size: int = 1
     emergency: Any = None
@@ -53,11 +54,11 @@ class Team:
 
     def collect(self, item: T) -> list[T]:
         """Every rank's item, in rank order."""
-        return self.communicator.allgather(item) if self.size > 1 else [item]
+        return self.mpi.allgather(item) if self.size > 1 else [item]
 
     def broadcast(self, item: T) -> T:
         """The leader's item."""
-        return self.communicator.bcast(item) if self.size > 1 else item
+        return self.mpi.bcast(item) if self.size > 1 else item
 
     def join(self, part: Array) -> Array:
         """The whole of a vector, from each rank's share of it."""
@@ -65,7 +66,7 @@ class Team:
             return part
         counts = self.collect(len(part))
         whole = np.empty(sum(counts))
-        self.communicator.Allgatherv(np.ascontiguousarray(part, dtype=float), (whole, counts))
+        self.mpi.Allgatherv(np.ascontiguousarray(part, dtype=float), (whole, counts))
         return whole
 
     def sum(self, part: Array) -> float:
@@ -105,10 +106,10 @@ class Team:
         """End all ranks from this one alone, which is the only way out when the others wait for it."""
         if self.size > 1:
             sys.stderr.flush()
-            self.communicator.Abort(status)
+            self.mpi.Abort(status)
 
 
-ALONE = Team()
+ALONE = Communicator()
 
 
 class Launch(NamedTuple):
@@ -155,18 +156,18 @@ def load_mpi() -> Any:
 
 
 @cache
-def world() -> Team:
+def world() -> Communicator:
     """All the ranks that were launched together. A serial run loads no MPI library."""
     size = launched().size
     if size == 1 and (_in_slurm_shell() or not {"PMIX_RANK", "PMI_RANK"} & os.environ.keys()):
         return ALONE
     _check_launcher(size)
-    communicator = load_mpi().COMM_WORLD
-    if size > 1 and communicator.size == 1:
+    mpi = load_mpi().COMM_WORLD
+    if size > 1 and mpi.size == 1:
         raise _foreign_launcher(size, "each believes that it is alone")
-    team = Team(communicator, communicator.rank, communicator.size, communicator.Dup())
-    _abort_on_uncaught_error(team)
-    return team
+    comm = Communicator(mpi, mpi.rank, mpi.size, mpi.Dup())
+    _abort_on_uncaught_error(comm)
+    return comm
 
 
 def _check_launcher(size: int) -> None:
@@ -190,11 +191,11 @@ def _foreign_launcher(size: int, symptom: str) -> InputError:
     )
 
 
-def _abort_on_uncaught_error(team: Team) -> None:
+def _abort_on_uncaught_error(comm: Communicator) -> None:
     report = sys.excepthook
 
     def report_and_abort(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
         report(kind, error, trace)
-        team.abort(1)
+        comm.abort(1)
 
     sys.excepthook = report_and_abort

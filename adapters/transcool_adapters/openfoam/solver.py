@@ -9,7 +9,7 @@ import numpy as np
 
 from transcool.errors import InputError, SolutionError
 from transcool.interface import Array, Loads, Response
-from transcool.parallel import Team
+from transcool.parallel import Communicator
 from transcool_adapters.config import AdapterConfig
 from transcool_adapters.flow import FlowSolver, FlowStatus
 from transcool_adapters.notes import Species
@@ -29,9 +29,9 @@ _POLL = 0.02
 """Seconds."""
 
 
-def open_solver(config: AdapterConfig, settings: OpenFoamSettings, dimensions: int, team: Team) -> FlowSolver:
+def open_solver(config: AdapterConfig, settings: OpenFoamSettings, dimensions: int, comm: Communicator) -> FlowSolver:
     """Check the case, start its solver, and wait for the first exchange."""
-    if team.size > 1:
+    if comm.size > 1:
         raise InputError(
             "This participant is one process, which starts OpenFOAM's ranks itself; "
             "run it without mpiexec, on a case that decomposePar has split"

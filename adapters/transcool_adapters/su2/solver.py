@@ -16,7 +16,7 @@ from pydantic import Field
 from transcool.errors import InputError, SolutionError, suggest
 from transcool.interface import Loads, Response
 from transcool.io.folder import publishing
-from transcool.parallel import Team
+from transcool.parallel import Communicator
 from transcool_adapters.config import AdapterConfig, RelativePath, Settings
 from transcool_adapters.flow import FlowSolver, FlowStatus
 from transcool_adapters.notes import Species
@@ -47,39 +47,41 @@ class Su2Settings(Settings):
     """The largest change over a round at which the heat flux counts as steady, as a fraction of its peak."""
 
 
-def open_solver(config: AdapterConfig, settings: Su2Settings, dimensions: int, team: Team) -> FlowSolver:
+def open_solver(config: AdapterConfig, settings: Su2Settings, dimensions: int, comm: Communicator) -> FlowSolver:
     """Check SU2's configuration, and start SU2 on it."""
     if not config.locations:
         raise InputError(f'{config.path}: interfaces[0] must name the marker; add "location_names": ["its name"]')
     setup = log = None
-    with team.together():
-        if team.leads:
+    with comm.together():
+        if comm.leads:
             setup = read_setup(settings.config_file, config.locations, dimensions)
         load_pysu2()
-        if team.leads:  # the other ranks print nothing but their errors
+        if comm.leads:  # the other ranks print nothing but their errors
             log = Log(config.path.with_name("su2.log"))
-    setup = team.broadcast(setup)
+    setup = comm.broadcast(setup)
     assert setup
-    return Su2Solver(setup, settings, dimensions, team, log)
+    return Su2Solver(setup, settings, dimensions, comm, log)
 
 
 class Su2Solver:
     """A running SU2. Every method is collective."""
 
-    def __init__(self, setup: Setup, settings: Su2Settings, dimensions: int, team: Team, log: Log | None) -> None:
+    def __init__(
+        self, setup: Setup, settings: Su2Settings, dimensions: int, comm: Communicator, log: Log | None
+    ) -> None:
         self._setup = setup
         self._settings = settings
-        self._team = team
+        self._comm = comm
         self._log = log
         self._folder = setup.options.path.absolute().parent
         self._status = FlowStatus(converged=False, residuals="no iteration yet", y_plus=0.0)
         with self._inside(self._folder):
-            self._driver = start_driver(load_pysu2(), _configuration(setup), team)
+            self._driver = start_driver(load_pysu2(), _configuration(setup), comm)
         try:
             self._check_started(dimensions)
             self._flow = self._driver.GetSolverIndices()["C.FLOW"]
             self._nodes = owned_nodes(self._driver, setup.markers, setup.walls)
-            self._surface = gather_surface(self._driver, setup.markers, self._nodes, team)
+            self._surface = gather_surface(self._driver, setup.markers, self._nodes, comm)
         except InputError:
             self.close()
             raise
@@ -103,7 +105,7 @@ class Su2Solver:
                 break
             if iterations % (10 * ROUND) == 0:
                 _log.info("SU2 at iteration %d: %s", iterations, residuals)
-        largest = self._team.max(y_plus(self._driver, self._nodes))
+        largest = self._comm.max(y_plus(self._driver, self._nodes))
         self._status = FlowStatus(converged, f"{residuals} after {iterations} iterations", largest)
         return loads
 
@@ -113,7 +115,7 @@ class Su2Solver:
 
     def finish(self, out: Path, plots: bool) -> None:
         """Write the configuration's OUTPUT_FILES into `out`."""
-        with publishing(out, team=self._team) as staging, self._inside(staging):
+        with publishing(out, comm=self._comm) as staging, self._inside(staging):
             self._driver.Monitor(0)  # marks the run as ended, without which nothing is written
             self._driver.Output(0)
 
@@ -166,15 +168,15 @@ class Su2Solver:
     def _judge(self, before: Loads, loads: Loads) -> tuple[bool, str]:
         """Whether the flow has converged in the last round, and the figures that say so."""
         residuals = {name: self._driver.GetOutputValue(name) for name in self._setup.residual_names}
-        peak = max(self._team.max(np.abs(loads.heat_flux)), _SMALL_HEAT_FLUX)
-        change = self._team.max(np.abs(loads.heat_flux - before.heat_flux)) / peak
+        peak = max(self._comm.max(np.abs(loads.heat_flux)), _SMALL_HEAT_FLUX)
+        change = self._comm.max(np.abs(loads.heat_flux - before.heat_flux)) / peak
         if not np.isfinite(change):
             raise SolutionError(f"SU2 has diverged; lower CFL_NUMBER in {self._setup.options.path}, and see su2.log")
         target = self._setup.residual_target
         tolerance = self._settings.heat_flux_tolerance
         levels = ", ".join(f"{name} {value:.1f}" for name, value in residuals.items())
         words = f"{levels} (target {target:g}), heat flux change {change:.0e} (target {tolerance:g})"
-        return self._team.broadcast((max(residuals.values()) <= target and change <= tolerance, words))
+        return self._comm.broadcast((max(residuals.values()) <= target and change <= tolerance, words))
 
 
 def _configuration(setup: Setup) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 from transcool.coupling.external import Patch
 from transcool.errors import InputError
 from transcool.interface import Array, Indices
-from transcool.parallel import Team
+from transcool.parallel import Communicator
 from transcool_adapters.su2.dual import shares
 from transcool_adapters.su2.nodes import Node, coordinates
 
@@ -22,7 +22,7 @@ class Surface:
     Nodes are numbered rank after rank. Each method takes this rank's values, returns them, and is collective.
     """
 
-    team: Team
+    comm: Communicator
     centres: Array
     positions: Array
     """Of the nodes, m."""
@@ -34,7 +34,7 @@ class Surface:
     @property
     def own_faces(self) -> slice:
         """The faces that this rank couples."""
-        return self.team.share(len(self.centres))
+        return self.comm.share(len(self.centres))
 
     def patch(self, axisymmetric: bool) -> Patch:
         """The faces with the areas that SU2 gives them: a line is 1 m wide, or a ring about the x axis."""
@@ -44,7 +44,7 @@ class Surface:
 
     def integrate_on_nodes(self, on_faces: Array) -> Array:
         """The integral of a face field over each node's part of the marker. Nothing is lost or gained."""
-        pieces = self.area * self.team.join(on_faces)[self.face]
+        pieces = self.area * self.comm.join(on_faces)[self.face]
         return np.bincount(self.node, pieces)[self.own_nodes].astype(float)
 
     def average_on_nodes(self, on_faces: Array) -> Array:
@@ -53,22 +53,22 @@ class Surface:
 
     def average_on_faces(self, on_nodes: Array) -> Array:
         """The mean of a node field over each face."""
-        integrals = np.bincount(self.face, self.area * self.team.join(on_nodes)[self.node])
+        integrals = np.bincount(self.face, self.area * self.comm.join(on_nodes)[self.node])
         return (integrals / np.bincount(self.face, self.area))[self.own_faces]
 
 
-def gather_surface(driver: Any, markers: Sequence[str], nodes: list[Node], team: Team) -> Surface:
+def gather_surface(driver: Any, markers: Sequence[str], nodes: list[Node], comm: Communicator) -> Surface:
     """Put the markers together from the ranks' overlapping parts."""
     faces = []
     for marker in markers:
-        found = sorted(set().union(*team.collect(_local_faces(driver, marker))))
+        found = sorted(set().union(*comm.collect(_local_faces(driver, marker))))
         if not found:
             raise InputError(f"SU2's mesh has no faces on a marker {marker}; correct location_names")
         faces += found
-    labels = team.collect([driver.GetNodeGlobalIndex(node.point) for node in nodes])
+    labels = comm.collect([driver.GetNodeGlobalIndex(node.point) for node in nodes])
     number = {label: index for index, label in enumerate(label for part in labels for label in part)}
     own = coordinates(driver, (node.point for node in nodes))
-    positions = team.join(own.ravel()).reshape(len(number), -1)
+    positions = comm.join(own.ravel()).reshape(len(number), -1)
 
     sizes = np.array([len(face) for face in faces])
     face = np.repeat(np.arange(len(faces)), sizes)
@@ -83,8 +83,8 @@ def gather_surface(driver: Any, markers: Sequence[str], nodes: list[Node], team:
     if area.min() <= 0:
         place = ", ".join(f"{x:g}" for x in centres[face[area.argmin()]])
         raise InputError(f"The coupled face of SU2's mesh at ({place}) m has no area; repair the mesh")
-    first = sum(map(len, labels[: team.rank]))
-    return Surface(team, centres, positions, face, node, area, slice(first, first + len(nodes)))
+    first = sum(map(len, labels[: comm.rank]))
+    return Surface(comm, centres, positions, face, node, area, slice(first, first + len(nodes)))
 
 
 def _local_faces(driver: Any, marker: str) -> set[tuple[int, ...]]:

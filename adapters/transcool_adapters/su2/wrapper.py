@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from transcool.errors import InputError
-from transcool.parallel import Team, load_mpi
+from transcool.parallel import Communicator, load_mpi
 
 _REMEDY = (
     "get SU2 8.3 or newer with its Python wrapper, for this Python and the MPI of its mpi4py (conda-forge's su2 has "
@@ -39,16 +39,16 @@ def installed() -> str:
     return f"SU2 {release[1].decode() if release else '8.3 or newer'} in {library.parent}"
 
 
-def start_driver(pysu2: Any, configuration: str, team: Team) -> Any:
+def start_driver(pysu2: Any, configuration: str, comm: Communicator) -> Any:
     """SU2's driver for the text of a configuration, whose paths count from the working directory."""
     on_termination = signal.getsignal(signal.SIGTERM)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "su2.cfg")
         path.write_text(configuration, encoding="utf-8")
         try:
-            driver = pysu2.CSinglezoneDriver(str(path), 1, team.communicator or load_mpi().COMM_WORLD)
+            driver = pysu2.CSinglezoneDriver(str(path), 1, comm.mpi or load_mpi().COMM_WORLD)
         except TypeError:  # a build without MPI takes a number in place of the communicator
-            if team.size > 1:
+            if comm.size > 1:
                 raise InputError("This SU2 was built without MPI; run it on one rank") from None
             driver = pysu2.CSinglezoneDriver(str(path), 1, 0)
     # SU2 takes SIGTERM as a wish to end its own loop, which would leave the coupling running for ever.

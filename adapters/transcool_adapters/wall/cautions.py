@@ -81,8 +81,8 @@ def warn_of_flipped_sign(wall: ExternalWall, loads: FaceLoads, seen: Response) -
     """Where the first loads drive a cold wall away from the gas's temperature."""
     if loads.heat_flux is None:
         return
-    load = wall.team.sum(loads.heat_flux * wall.areas)
-    should_heat = wall.gas is None or wall.gas.recovery_temperature > wall.team.max(seen.temperature)
+    load = wall.comm.sum(loads.heat_flux * wall.areas)
+    should_heat = wall.gas is None or wall.gas.recovery_temperature > wall.comm.max(seen.temperature)
     if load and (load > 0) != should_heat:
         _log.warning(
             "The heat flux %s the cold wall, by %.4g W, so its sign looks flipped. Positive must mean into the wall; "
@@ -95,7 +95,7 @@ def warn_of_flipped_sign(wall: ExternalWall, loads: FaceLoads, seen: Response) -
 def warn_of_faint_load(wall: ExternalWall, result: Result) -> None:
     """A heat flow per node is smaller than its flux by the node's area in m²."""
     assert result.columns is not None
-    if wall.team.max(np.abs(result.columns.solid_temperature - wall.coolant_temperature)) < _FAINT:
+    if wall.comm.max(np.abs(result.columns.solid_temperature - wall.coolant_temperature)) < _FAINT:
         _log.warning(
             "The load changes the wall by less than %g K. If the partner sends heat flows per node, in W, this result "
             "is wrong: let it divide them by its areas, since the wall takes a flux in W/m²",
@@ -107,7 +107,7 @@ def warn_of_deaf_gas(wall: ExternalWall, scheme: Scheme, first: FaceLoads, last:
     """A partner that reads at the start of an implicit window sees the initial wall in every iteration."""
     if first is last or first.heat_flux is None or last.heat_flux is None or "temperature" not in scheme.delivered:
         return
-    if not wall.team.max(np.abs(last.heat_flux - first.heat_flux)):
+    if not wall.comm.max(np.abs(last.heat_flux - first.heat_flux)):
         _log.warning(
             "The heat flux of %s has not changed with the wall's temperature at all. Unless it is a fixed load, let "
             "the partner read the temperature at the end of each window, and apply it",

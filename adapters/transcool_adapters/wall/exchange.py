@@ -27,8 +27,8 @@ class Exchange:
 
     def is_blank(self, received: Mapping[str, Array]) -> bool:
         """Whether a field that cannot be zero is, as it is before the partner has written it."""
-        team = self.wall.team
-        zero = {role: not team.max(np.abs(values)) for role, values in received.items()}
+        comm = self.wall.comm
+        zero = {role: not comm.max(np.abs(values)) for role, values in received.items()}
         gauge = self.settings.kinematic_pressure is not None
         return all(zero.values()) or zero.get("sink_temperature", False) or (zero.get("pressure", False) and not gauge)
 
@@ -40,7 +40,7 @@ class Exchange:
             heat_transfer_coefficient=received.get("heat_transfer_coefficient"),
             recovery_temperature=received.get("sink_temperature"),
         )
-        with self.wall.team.together():
+        with self.wall.comm.together():
             try:
                 self._check(loads)
             except InputError as error:

@@ -44,7 +44,7 @@ def check_foreign_mesh(exchange: Exchange, loads: FaceLoads) -> None:
         return
     load = loads.heat_flux if loads.heat_flux is not None else loads.heat_transfer_coefficient
     assert load is not None
-    _guess_from_values(exchange, exchange.wall.team.join(load))
+    _guess_from_values(exchange, exchange.wall.comm.join(load))
 
 
 def check_foreign_heat(exchange: Exchange, loads: FaceLoads) -> None:
@@ -53,7 +53,7 @@ def check_foreign_heat(exchange: Exchange, loads: FaceLoads) -> None:
         return
     link = exchange.session.link
     patch = exchange.wall.patch
-    taken = exchange.wall.team.join(loads.heat_flux)
+    taken = exchange.wall.comm.join(loads.heat_flux)
     given = link.read_unmapped("heat_flux")
     points = link.partner_points()
     if points is None or not len(points):

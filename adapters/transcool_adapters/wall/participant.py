@@ -3,7 +3,7 @@
 from transcool.case import Case, wall_of
 from transcool.coupling.external import ExternalWall, Result
 from transcool.errors import InputError
-from transcool.parallel import Team
+from transcool.parallel import Communicator
 from transcool_adapters.config import AdapterConfig
 from transcool_adapters.fields import wall_fields
 from transcool_adapters.link import Link
@@ -18,31 +18,33 @@ from transcool_adapters.wall.transient import TransientLoop
 from transcool_adapters.wall.windows import timed_case
 
 
-def couple_wall(config: AdapterConfig, settings: WallSettings, case: Case, team: Team) -> Result:
+def couple_wall(config: AdapterConfig, settings: WallSettings, case: Case, comm: Communicator) -> Result:
     """Answer the partner's loads until preCICE ends the coupling."""
     fields = wall_fields(config)
     check_pressure(config, settings, fields)
-    with team.together():
-        scheme = read_scheme(config, fields, team.size)
+    with comm.together():
+        scheme = read_scheme(config, fields, comm.size)
         if case.transient is not None:
             case = timed_case(case, scheme, config)
-    wall = _wall(config, settings, case, scheme.dimensions, team)
+    wall = _wall(config, settings, case, scheme.dimensions, comm)
     warn_of_missing_data(wall, scheme)
     if "velocity" in scheme.delivered:
         warn_of_velocity(wall, fields.written["velocity"])
-    link = Link(config, fields, scheme, wall.patch, team)
-    notes = Notes(config.participant, scheme, Note(outline=outline_of(wall.patch)), team)
+    link = Link(config, fields, scheme, wall.patch, comm)
+    notes = Notes(config.participant, scheme, Note(outline=outline_of(wall.patch)), comm)
     session = Session(link, notes, is_wall=True, timeout=settings.timeout)
     exchange = Exchange(wall, session, scheme, settings, linearised="heat_flux" not in fields.read)
     return SteadyLoop(exchange).run() if case.transient is None else TransientLoop(exchange).run()
 
 
-def _wall(config: AdapterConfig, settings: WallSettings, case: Case, dimensions: int, team: Team) -> ExternalWall:
+def _wall(
+    config: AdapterConfig, settings: WallSettings, case: Case, dimensions: int, comm: Communicator
+) -> ExternalWall:
     if settings.mesh is None:
-        return ExternalWall(case, dimensions, team)
+        return ExternalWall(case, dimensions, comm)
     from transcool.io.meshes import read_surface
 
-    with team.together():
+    with comm.together():
         patches = [
             read_surface(
                 settings.mesh, wall_of(case).sample, name, settings.mesh_options.flip_normals, case.model.axisymmetric
@@ -55,4 +57,4 @@ def _wall(config: AdapterConfig, settings: WallSettings, case: Case, dimensions:
                 f"{settings.mesh} is a {patch.dimension}D interface, and {config.precice_config} couples in "
                 f'{dimensions}D; give its meshes dimensions="{patch.dimension}", or use another mesh'
             )
-    return ExternalWall(case, dimensions, team, patches)
+    return ExternalWall(case, dimensions, comm, patches)

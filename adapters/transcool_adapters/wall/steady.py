@@ -50,7 +50,7 @@ class SteadyLoop:
                 self._iterate()
         except CouplingError as error:
             used_up = self._loads is not None and ran_out(self._scheme, self._link.iteration, error)
-            if not (used_up and exchange.wall.team.all_failed()):  # Other ranks may still wait inside preCICE.
+            if not (used_up and exchange.wall.comm.all_failed()):  # Other ranks may still wait inside preCICE.
                 raise
             aborted = True
         if self._first_loads is None or self._loads is None:
@@ -130,7 +130,7 @@ class SteadyLoop:
         totals = None
         if self._loads and self._wall.history[-1].residual < _SETTLED:
             heat_flux = heat_flux_at(self._loads, self._seen)
-            totals = totals_of(heat_flux, response.mass_flux, exchange.wall.patch, exchange.wall.team)
+            totals = totals_of(heat_flux, response.mass_flux, exchange.wall.patch, exchange.wall.comm)
         if not self._foreign:
             exchange.session.notes.publish(totals)
         self._link.write(exchange.fields(response, self._loads))

@@ -51,7 +51,7 @@ class TransientLoop:
                     check_foreign_heat(exchange, self._loads)
         except SolutionError as error:
             # A dead partner may leave other ranks inside preCICE, and a result needs them all.
-            if not (self._wall.has_result and exchange.wall.team.all_failed()):
+            if not (self._wall.has_result and exchange.wall.comm.all_failed()):
                 raise
             self._judge.note_stop(self._wall.time, self._link.iteration, error)
         result = self._wall.result(self._solves, self._judge.failure)
@@ -132,7 +132,7 @@ class TransientLoop:
         if self._loads and not self._foreign and self._scheme.implicit:
             heat_flux = heat_flux_at(self._loads, waveform.last)
             wall = exchange.wall
-            exchange.session.notes.publish(totals_of(heat_flux, waveform.last.mass_flux, wall.patch, wall.team))
+            exchange.session.notes.publish(totals_of(heat_flux, waveform.last.mass_flux, wall.patch, wall.comm))
         *steps, _ = np.diff(waveform.times, prepend=self._wall.time).tolist()
         *earlier, last = waveform.responses
         for step, response in zip(steps, earlier, strict=True):

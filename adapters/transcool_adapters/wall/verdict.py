@@ -98,7 +98,7 @@ def _estimates(wall: ExternalWall, scheme: Scheme, ending: Ending) -> Iterator[f
     # A measure on the temperature compares what the wall sent with what the gas had seen.
     answer = ending.answer.temperature
     late_change = _norm(wall, answer - ending.sent.temperature)
-    step = wall.team.max(np.abs(answer - ending.seen.temperature))
+    step = wall.comm.max(np.abs(answer - ending.seen.temperature))
     gain = max(ending.residuals[-1] / step, 1) if step else 1  # above 1 with Robin data, or with a plenum
     for measure in rules.measures.get("temperature", ()):
         limit = max(measure.absolute, measure.relative * _norm(wall, answer))
@@ -127,7 +127,7 @@ def remedy(wall: ExternalWall, scheme: Scheme, ending: Ending) -> str:
 
 
 def _norm(wall: ExternalWall, values: Array) -> float:
-    return sqrt(wall.team.sum(values**2))
+    return sqrt(wall.comm.sum(values**2))
 
 
 def _root_of_faces(wall: ExternalWall) -> float:

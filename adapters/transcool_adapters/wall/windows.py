@@ -97,4 +97,4 @@ class WindowJudge:
         first, second, third = self._rises
         turns = (first * second < 0) & (second * third < 0)
         grows = (np.abs(third) > np.abs(second)) & (np.abs(second) > np.abs(first)) & (np.abs(first) > _NOTABLE)
-        return any(self._wall.team.collect(bool(np.any(turns & grows))))
+        return any(self._wall.comm.collect(bool(np.any(turns & grows))))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from transcool.cli.arguments import build_parser
 
 if TYPE_CHECKING:
-    from transcool.parallel import Team
+    from transcool.parallel import Communicator
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -15,14 +15,14 @@ def main(argv: Sequence[str] | None = None) -> int:
 
     from transcool.cli.guard import guarded
 
-    def command(team: "Team") -> None:
+    def command(comm: "Communicator") -> None:
         from transcool.cli import commands
 
         if arguments.command == "sweep" or getattr(arguments, "loads", None):
-            getattr(commands, arguments.command)(arguments, team)
+            getattr(commands, arguments.command)(arguments, comm)
             return
-        with team.together():
-            if team.leads:
+        with comm.together():
+            if comm.leads:
                 getattr(commands, arguments.command)(arguments)
 
     return guarded(command)

@@ -9,7 +9,7 @@ from transcool.cli.loads import read_given, read_if_given, show_origins
 from transcool.cli.progress import showing_progress
 from transcool.errors import InputError, SolutionError
 from transcool.gallery import example_files
-from transcool.parallel import ALONE, Team
+from transcool.parallel import ALONE, Communicator
 
 if TYPE_CHECKING:
     from transcool.case import Case
@@ -48,50 +48,50 @@ def run(arguments: Namespace) -> None:
     report.conclude(result, arguments.out)
 
 
-def wall(arguments: Namespace, team: Team) -> None:
-    with showing_progress(team.leads):
+def wall(arguments: Namespace, comm: Communicator) -> None:
+    with showing_progress(comm.leads):
         from transcool.io.results import check_results_folder, write_results
         from transcool.studies.running import loads_for, solve_under
 
-        with team.together():
+        with comm.together():
             case = _case(arguments)
             loads = loads_for(case, read_given(arguments))
-        check_results_folder(arguments.out, case, arguments.plots, team, gas=False, history=False)
-        result = solve_under(case, loads, team)
+        check_results_folder(arguments.out, case, arguments.plots, comm, gas=False, history=False)
+        result = solve_under(case, loads, comm)
         write_results(result, arguments.out, plots=arguments.plots)
-    if team.leads:
+    if comm.leads:
         show_origins(loads, case)
-    report.conclude(result, arguments.out, speaks=team.leads)
+    report.conclude(result, arguments.out, speaks=comm.leads)
 
 
-def size(arguments: Namespace, team: Team = ALONE) -> None:
-    with showing_progress(team.leads):
-        with team.together():
+def size(arguments: Namespace, comm: Communicator = ALONE) -> None:
+    with showing_progress(comm.leads):
+        with comm.together():
             case = _case(arguments)
             loads = read_if_given(arguments)
         from transcool.io.results import check_results_folder, write_results
         from transcool.studies.sizing import size_on
 
-        check_results_folder(arguments.out, case, arguments.plots, team, gas=loads is None, history=loads is None)
-        result = size_on(team, case, arguments.max_temperature, loads)
+        check_results_folder(arguments.out, case, arguments.plots, comm, gas=loads is None, history=loads is None)
+        result = size_on(comm, case, arguments.max_temperature, loads)
         write_results(result, arguments.out, plots=arguments.plots)
-    if team.leads:
+    if comm.leads:
         show_origins(loads, case)
-    report.conclude(result, arguments.out, speaks=team.leads)
+    report.conclude(result, arguments.out, speaks=comm.leads)
 
 
-def sweep(arguments: Namespace, team: Team) -> None:
+def sweep(arguments: Namespace, comm: Communicator) -> None:
     vary = dict(arguments.vary)
     if len(vary) < len(arguments.vary):
         raise InputError("--vary names a key twice; give all its values in one --vary")
-    with showing_progress(team.leads):
-        with team.together():
+    with showing_progress(comm.leads):
+        with comm.together():
             case = _case(arguments)
             loads = read_if_given(arguments)
         from transcool.studies.sweeping import sweep_on
 
-        rows = sweep_on(team, case, vary, arguments.out, arguments.workers, arguments.plots, loads)
-    if team.leads:
+        rows = sweep_on(comm, case, vary, arguments.out, arguments.workers, arguments.plots, loads)
+    if comm.leads:
         show_origins(loads, case)
         report.show_sweep(rows, list(vary), arguments.out)
     if not any(row["converged"] for row in rows):

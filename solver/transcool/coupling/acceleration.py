@@ -20,8 +20,8 @@ class Accelerator:
 
     def __init__(self, wall: AssembledWall, recovery_temperature: float | None, steady: bool, bounded: bool) -> None:
         self._wall = wall
-        self._team = wall.team
-        self.coefficients = CoefficientEstimator(recovery_temperature, steady, wall.team)
+        self._comm = wall.comm
+        self.coefficients = CoefficientEstimator(recovery_temperature, steady, wall.comm)
         self._mixer = AndersonMixer(_MIXING_DEPTH if steady else 0, noise=1e-6)
         self._line = line_of(wall.surface)
         self._influence: UpstreamInfluence | None = None
@@ -75,7 +75,7 @@ class Accelerator:
 
     def _probe(self, used: Response, responding: Columns) -> Response:
         """A wall that has warmed evenly and blows as before. A plenum's change of flow would spoil the measurement."""
-        rise = self._team.sum((responding.solid_temperature - used.temperature) * self._wall.areas)
+        rise = self._comm.sum((responding.solid_temperature - used.temperature) * self._wall.areas)
         return Response(used.temperature + rise / self._wall.surface.areas.sum(), used.mass_flux)
 
     def _with_influence(self, used: Response, loads: Loads, robin: Robin, responding: Columns, rough: bool) -> Response:
@@ -89,7 +89,7 @@ class Accelerator:
         mismatch = self._along(plain_temperature(loads, responding) - used.temperature)
         step = newton_step(mismatch, warming, self._influence)
         temperature = used.temperature + self._own(step)
-        if self._team.max(np.abs(temperature / responding.solid_temperature - 1)) > 0.5:
+        if self._comm.max(np.abs(temperature / responding.solid_temperature - 1)) > 0.5:
             return response_of(responding)
         if self._wall.supply.mass_flux is not None:
             return Response(temperature, responding.mass_flux)
@@ -103,14 +103,14 @@ class Accelerator:
     def _along(self, own: Array) -> Array:
         """The values of all ranks, in their order along the line."""
         assert self._line is not None
-        return self._team.join(own)[self._line.order]
+        return self._comm.join(own)[self._line.order]
 
     def _own(self, along: Array) -> Array:
         assert self._line is not None
         return along[np.argsort(self._line.order)[self._wall.share]]
 
     def _stacked(self, response: Response) -> Array:
-        join = self._team.join
+        join = self._comm.join
         return np.concatenate([join(response.temperature), self._flux_weight * join(response.mass_flux)])
 
 
@@ -121,6 +121,6 @@ def plain_temperature(loads: Loads, responding: Columns) -> Array:
 
 def flux_weight(wall: AssembledWall, used: Response, columns: Columns) -> float:
     """The kelvins that a unit of mass flux stands for: the wall's largest rise over its largest mass flux."""
-    rise = wall.team.max(np.abs(columns.solid_temperature - wall.case.coolant_temperature))
-    mass_flux = wall.team.max(np.maximum(columns.mass_flux, used.mass_flux))
+    rise = wall.comm.max(np.abs(columns.solid_temperature - wall.case.coolant_temperature))
+    mass_flux = wall.comm.max(np.maximum(columns.mass_flux, used.mass_flux))
     return rise / mass_flux if mass_flux else 0.0

@@ -10,7 +10,7 @@ from transcool.coupling.result import Domains, Result, make_result
 from transcool.coupling.starvation import hotter_state_under_loads
 from transcool.coupling.stopwatch import Stopwatch
 from transcool.errors import InputError
-from transcool.parallel import Team
+from transcool.parallel import Communicator
 from transcool.porous import build_wall
 
 _log = logging.getLogger(__name__)
@@ -18,7 +18,7 @@ _log = logging.getLogger(__name__)
 _LEAVE_OUT = "to use that, leave the column out with --field mass_flux="
 
 
-def solve_wall(case: Case, given: GivenLoads, team: Team) -> Result:
+def solve_wall(case: Case, given: GivenLoads, comm: Communicator) -> Result:
     """Solve this rank's share of the wall."""
     watch = Stopwatch()
     if case.transient is not None:
@@ -26,7 +26,7 @@ def solve_wall(case: Case, given: GivenLoads, team: Team) -> Result:
 
         if given.loads[0].mass_flux is not None:
             _log.warning("The loads have a mass_flux, which replaces the case's supply; %s", _LEAVE_OUT)
-        return march_wall(case, given, team)
+        return march_wall(case, given, comm)
     if given.times is not None:
         raise InputError(
             f"The loads vary in time, from {given.times[0]:g} to {given.times[-1]:g} s, and the case is steady; add "
@@ -36,7 +36,7 @@ def solve_wall(case: Case, given: GivenLoads, team: Team) -> Result:
     if loads.mass_flux is not None:
         _warn_of_replaced_supply(case, float(loads.mass_flux @ given.surface.areas))
     with watch("assembly"):
-        wall = build_wall(wall_of(case), given.surface, team, loads.mass_flux)
+        wall = build_wall(wall_of(case), given.surface, comm, loads.mass_flux)
     with watch("wall"):
         forcing = forcing_of(loads, wall.share, blown=case.model.blowing_correction)
         columns = wall.solve(forcing.loads, forcing.robin)

@@ -14,25 +14,25 @@ from transcool.properties.laws.seepage import ideal_flow_work, pore_mach_number
 
 def wall_figures(case: Case, wall: AssembledWall, columns: Columns) -> dict[str, Any]:
     """The wall's part of summary.json."""
-    team = wall.team
-    mass_flow = team.sum(columns.mass_flux * wall.areas)
-    surface_temperature = team.join(columns.solid_temperature)
+    comm = wall.comm
+    mass_flow = comm.sum(columns.mass_flux * wall.areas)
+    surface_temperature = comm.join(columns.solid_temperature)
     hottest = int(np.argmax(surface_temperature))
     pore_mach = _pore_mach_numbers(wall, columns)
     open_flux = columns.mass_flux[wall.open[wall.share]]
     return {
         "peak_temperature": float(surface_temperature[hottest]),
         "peak_position": {name: float(values[hottest]) for name, values in wall.surface.coordinates.items()},
-        "reservoir_pressure": team.max(columns.reservoir_pressure),
+        "reservoir_pressure": comm.max(columns.reservoir_pressure),
         "mass_flow": mass_flow,
         "blowing_ratio": mass_flow / wall.open_area / gas_reference(case).mass_flux if case.hot_gas else None,
-        "least_mass_flux": -team.max(-open_flux),
-        "largest_mass_flux": team.max(open_flux),
-        "pore_mach_number": team.max(pore_mach),
+        "least_mass_flux": -comm.max(-open_flux),
+        "largest_mass_flux": comm.max(open_flux),
+        "pore_mach_number": comm.max(pore_mach),
         "heat_balance": heat_balance(wall, columns),
         "paper_conditions": {
-            "heated": team.max(-columns.heat_flux) < 0,
-            "dense": team.max(pore_mach * np.sqrt(columns.fluid_temperature / wall.case.coolant_temperature)) < 1,
+            "heated": comm.max(-columns.heat_flux) < 0,
+            "dense": comm.max(pore_mach * np.sqrt(columns.fluid_temperature / wall.case.coolant_temperature)) < 1,
         },
         "out_of_range": list(findings_of(columns).range_notes),
         "porous": wall.case.model.porous,
@@ -40,7 +40,7 @@ def wall_figures(case: Case, wall: AssembledWall, columns: Columns) -> dict[str,
         "lateral_conduction": wall.lateral_conduction,
         "columns": len(wall.surface),
         "area": float(wall.surface.areas.sum()),
-        "ranks": team.size,
+        "ranks": comm.size,
     }
 
 
@@ -48,8 +48,8 @@ def heat_balance(wall: AssembledWall, columns: Columns) -> dict[str, float]:
     """The heat flows in W, and what is left of their balance as a share of the load."""
     areas = wall.areas
     fluxes = {"hot_gas": columns.heat_flux, **vars(interior_of(columns).heat_flows())}
-    flows = {name: wall.team.sum(flux * areas) for name, flux in fluxes.items()}
-    return with_imbalance(flows | {"stored": 0.0}, wall.team.sum(np.abs(columns.heat_flux) * areas))
+    flows = {name: wall.comm.sum(flux * areas) for name, flux in fluxes.items()}
+    return with_imbalance(flows | {"stored": 0.0}, wall.comm.sum(np.abs(columns.heat_flux) * areas))
 
 
 def with_imbalance(heats: dict[str, float], exchanged: float) -> dict[str, float]:

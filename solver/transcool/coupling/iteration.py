@@ -62,7 +62,7 @@ class WallIteration:
         A `passive` wall always answers plainly, because someone else changes its answers before the gas sees them.
         """
         self._wall = wall
-        self._team = wall.team
+        self._comm = wall.comm
         self._rules = case.coupling
         self._passive = passive
         self._log = _log.info if speaks else _log.debug
@@ -82,8 +82,8 @@ class WallIteration:
         mass_flux = response.mass_flux * self._wall.open[self._wall.share]
         if supply.reservoir_pressure is None:
             areas = self._wall.areas
-            passing = self._team.sum(mass_flux * areas)
-            wanted = self._team.sum(self.response.mass_flux * areas)
+            passing = self._comm.sum(mass_flux * areas)
+            wanted = self._comm.sum(self.response.mass_flux * areas)
             uneven = supply.mass_flux is None or self._wall.case.model.porous == "2d"
             mass_flux = mass_flux * (wanted / passing) if uneven and passing > 0 else self.response.mass_flux
         self.response = Response(response.temperature, mass_flux)
@@ -149,20 +149,20 @@ class WallIteration:
             plain = self._wall.solve(self._last.loads)
         except SolutionError:
             return responding
-        mismatch = self._team.max(np.abs(plain.solid_temperature - self._last.used.temperature))
+        mismatch = self._comm.max(np.abs(plain.solid_temperature - self._last.used.temperature))
         return plain if mismatch <= max(1.001 * self.history[-1].residual, self._rules.tolerance) else responding
 
     def _record(self, loads: Loads, used: Response, columns: Columns) -> None:
-        team = self._team
+        comm = self._comm
         areas = self._wall.areas
         thermal = np.abs(plain_temperature(loads, columns) - used.temperature)
         blowing = flux_weight(self._wall, used, columns) * np.abs(columns.mass_flux - used.mass_flux)
         step = Step(
             iteration=len(self.history) + 1,
-            residual=team.max(np.maximum(thermal, blowing)),
-            peak_temperature=team.max(columns.solid_temperature),
-            heat_load=team.sum(columns.heat_flux * areas),
-            mass_flow=team.sum(columns.mass_flux * areas),
+            residual=comm.max(np.maximum(thermal, blowing)),
+            peak_temperature=comm.max(columns.solid_temperature),
+            heat_load=comm.sum(columns.heat_flux * areas),
+            mass_flow=comm.sum(columns.mass_flux * areas),
         )
         self.history.append(step)
         self._log("Iteration %d: mismatch %.3g K, peak %.1f K", step.iteration, step.residual, step.peak_temperature)

@@ -39,7 +39,7 @@ def hotter_state_under_loads(wall: AssembledWall, found: Columns, loads: FaceLoa
         return {}
     if wall.solver == "closed-form":
         most = MAX_NUMERICAL_COLUMNS if loads.heat_flux is None else _LIKELIEST_COLUMNS
-        hottest = np.sort(np.argsort(wall.team.join(found.solid_temperature))[-most:])
+        hottest = np.sort(np.argsort(wall.comm.join(found.solid_temperature))[-most:])
         wall = replace(wall, surface=wall.surface.part(hottest), open=wall.open[hottest], lateral_conduction=False)
         loads = replace(loads, **{name: values[hottest] for name, values in vars(loads).items() if values is not None})
     forcing = forcing_of(loads, wall.share, blown=case.model.blowing_correction)
@@ -48,7 +48,7 @@ def hotter_state_under_loads(wall: AssembledWall, found: Columns, loads: FaceLoa
     except SolutionError as error:
         _log.debug("A hot start finds no state: %s", error)
         return {}
-    return _reported(wall, found, wall.team.max(hot.solid_temperature))
+    return _reported(wall, found, wall.comm.max(hot.solid_temperature))
 
 
 def hotter_state_in_gas(case: Case, found: Coupled) -> dict[str, float]:
@@ -67,7 +67,7 @@ def hotter_state_in_gas(case: Case, found: Coupled) -> dict[str, float]:
 def _started_hot(wall: AssembledWall, found: Columns, loads: Loads) -> AssembledWall:
     """At the pressure found. Under a given mass flow, that is what a hot patch of the wall would be fed with."""
     with holding_warnings():  # Those of the wall's shape were given already.
-        return wall.started_hot(wall.team.max(found.reservoir_pressure), loads, _HOT_START)
+        return wall.started_hot(wall.comm.max(found.reservoir_pressure), loads, _HOT_START)
 
 
 def _peak_from_a_hot_start(case: Case, found: Coupled) -> float:
@@ -92,7 +92,7 @@ def _peak_from_a_hot_start(case: Case, found: Coupled) -> float:
 
 
 def _is_distinct(wall: AssembledWall, found: Columns, hot_peak: float) -> bool:
-    peak = wall.team.max(found.solid_temperature)
+    peak = wall.comm.max(found.solid_temperature)
     return hot_peak > peak + max(_DISTINCT * abs(peak - wall.case.coolant_temperature), 1.0)
 
 

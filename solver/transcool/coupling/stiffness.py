@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from transcool.interface import Array
-from transcool.parallel import Team
+from transcool.parallel import Communicator
 
 _ASSUMED_DRIVE = 1000.0
 """K between an unknown gas and the wall."""
@@ -23,10 +23,10 @@ class CoefficientEstimator:
     case's. But a gas that is not `steady` spoils the measurement, so there the guess stays as a lower bound.
     """
 
-    def __init__(self, recovery_temperature: float | None, steady: bool, team: Team) -> None:
+    def __init__(self, recovery_temperature: float | None, steady: bool, comm: Communicator) -> None:
         self._recovery_temperature = recovery_temperature
         self._steady = steady
-        self._team = team
+        self._comm = comm
         self._first: _Solve | None = None
         self.measured: Array | None = None
 
@@ -58,8 +58,8 @@ class CoefficientEstimator:
 
     def _secant(self, rise: Array, fall: Array) -> Array | None:
         """Where a face has hardly warmed the quotient is 0/0, and the mean of the others takes over."""
-        rises = self._team.join(rise)
-        falls = self._team.join(fall)
+        rises = self._comm.join(rise)
+        falls = self._comm.join(fall)
         if not rises.any():
             return None
         mean = max(float(rises @ falls / (rises @ rises)), 0.0)

@@ -51,23 +51,23 @@ def cut_layers(wall: AssembledWall, columns: Solved, for_plots: bool = True) -> 
 
 def write_wall(folder: Path, wall: AssembledWall, layers: Layers, stem: str = "porous") -> str:
     """Write a .vtu file, or a .pvtu file and its pieces, and return its name. A cell holds the values at its middle."""
-    team = wall.team
+    comm = wall.comm
     depths = layers.edges[-1] - layers.edges[::-1]
     middles = slice(1, -1) if len(layers.y) > len(layers.edges) else slice(None)
     fields = {name: values[:, middles][:, ::-1] for name, values in vars(layers.profiles).items()}
-    if team.size == 1 or len(wall.surface) <= _MOST_COLUMNS_IN_ONE_FILE:
-        if team.size > 1:
-            fields = {name: np.concatenate(team.collect(values)) for name, values in fields.items()}
-        with team.together():
-            if team.leads:
+    if comm.size == 1 or len(wall.surface) <= _MOST_COLUMNS_IN_ONE_FILE:
+        if comm.size > 1:
+            fields = {name: np.concatenate(comm.collect(values)) for name, values in fields.items()}
+        with comm.together():
+            if comm.leads:
                 _write_columns(folder / f"{stem}.vtu", wall, depths, slice(None), fields)
         return f"{stem}.vtu"
-    piece = f"{stem}-{team.rank:04d}.vtu" if wall.share.stop > wall.share.start else ""
-    pieces = team.collect(piece)
-    with team.together():
+    piece = f"{stem}-{comm.rank:04d}.vtu" if wall.share.stop > wall.share.start else ""
+    pieces = comm.collect(piece)
+    with comm.together():
         if piece:
             _write_columns(folder / piece, wall, depths, wall.share, fields)
-        if team.leads:
+        if comm.leads:
             _write_index(folder / f"{stem}.pvtu", list(fields), list(filter(None, pieces)))
     return f"{stem}.pvtu"
 

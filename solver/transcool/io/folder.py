@@ -19,7 +19,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from transcool.errors import InputError, SolutionError
-from transcool.parallel import ALONE, Team
+from transcool.parallel import ALONE, Communicator
 from transcool.threads import in_threads
 
 _LEDGER = ".transcool-files.json"
@@ -28,10 +28,10 @@ _LARGE_FILE = 1 << 26
 """Bytes."""
 
 
-def check_folder(folder: Path, names: Iterable[str], team: Team = ALONE) -> None:
+def check_folder(folder: Path, names: Iterable[str], comm: Communicator = ALONE) -> None:
     """Before any work is done, refuse a folder that cannot take files of these names."""
-    with team.together():
-        if not team.leads:
+    with comm.together():
+        if not comm.leads:
             return
         try:
             existing = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
@@ -44,22 +44,22 @@ def check_folder(folder: Path, names: Iterable[str], team: Team = ALONE) -> None
 
 
 @contextmanager
-def publishing(folder: Path, replaces: Iterable[str] = (), team: Team = ALONE) -> Iterator[Path]:
+def publishing(folder: Path, replaces: Iterable[str] = (), comm: Communicator = ALONE) -> Iterator[Path]:
     """A staging folder, whose files move into `folder` once the block has ended well.
 
     Earlier files of ours that match a pattern in `replaces` are removed then, so that no two runs are mixed.
     """
     staging = None
     try:
-        with team.together():
-            if team.leads:
+        with comm.together():
+            if comm.leads:
                 folder.mkdir(parents=True, exist_ok=True)
                 staging = Path(tempfile.mkdtemp(prefix=_STAGING, dir=folder.absolute()))
-        shared = team.broadcast(staging)
+        shared = comm.broadcast(staging)
         assert shared is not None
         yield shared
-        with team.together():
-            if team.leads:
+        with comm.together():
+            if comm.leads:
                 _publish(shared, folder, list(replaces))
     except OSError as error:
         raise SolutionError(

@@ -14,7 +14,7 @@ from transcool.io.fields import cut_layers, write_wall
 from transcool.io.folder import check_folder, publishing
 from transcool.io.gas_files import write_gas_files
 from transcool.io.tables import write_json, write_numbers, write_rows
-from transcool.parallel import ALONE, Team
+from transcool.parallel import ALONE, Communicator
 from transcool.porous import AssembledWall, Columns, findings_of, interior_of
 
 _INTERFACE = ("pressure", "heat_flux", "mass_flux", "fluid_temperature", "solid_temperature", "reservoir_pressure")
@@ -26,7 +26,7 @@ _ALL_FILES = (*_WALL_FILES, *_GAS_FILES, *_TRANSIENT_FILES, *_OTHER_FILES)
 
 
 def check_results_folder(
-    out: Path, case: Case, plots: bool, team: Team = ALONE, *, gas: bool = True, history: bool = True
+    out: Path, case: Case, plots: bool, comm: Communicator = ALONE, *, gas: bool = True, history: bool = True
 ) -> None:
     """Refuse, before the run, a folder that could not take its results."""
     check_folder(
@@ -39,7 +39,7 @@ def check_results_folder(
             *["history.csv"] * history,
             *["overview.png"] * plots,
         ],
-        team,
+        comm,
     )
 
 
@@ -58,11 +58,11 @@ def write_results(result: Result, out: str | PathLike[str], *, plots: bool = Tru
     wall = domains_of(result).wall
     flow = domains_of(result).flow
     columns = result.columns
-    team = wall.team if wall else ALONE
-    with publishing(Path(out), _ALL_FILES, team) as staging:
+    comm = wall.comm if wall else ALONE
+    with publishing(Path(out), _ALL_FILES, comm) as staging:
         layers = None
         if wall and columns:
-            write_numbers(staging / "interface.csv", _interface(wall, columns), team)
+            write_numbers(staging / "interface.csv", _interface(wall, columns), comm)
             layers = cut_layers(wall, columns, plots)
             write_wall(staging, wall, layers)
         if wall and (record := domains_of(result).record):
@@ -73,8 +73,8 @@ def write_results(result: Result, out: str | PathLike[str], *, plots: bool = Tru
             from transcool.io.plots.overview import draw_overview
 
             draw_overview(staging / "overview.png", result, layers)
-        with team.together():
-            if team.leads:
+        with comm.together():
+            if comm.leads:
                 write_json(staging / "summary.json", result.summary)
                 store_case(result.case, staging)
                 if result.history:

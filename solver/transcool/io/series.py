@@ -17,7 +17,7 @@ def write_series(folder: Path, wall: AssembledWall, record: Record) -> None:
         name = write_wall(folder, wall, cut_layers(wall, snapshot.section, for_plots=False), f"porous-t{number:02d}")
         ElementTree.SubElement(collection, "DataSet", timestep=repr(snapshot.time), part="0", file=name)
     ElementTree.indent(root)
-    with wall.team.together():
-        if wall.team.leads:
+    with wall.comm.together():
+        if wall.comm.leads:
             ElementTree.ElementTree(root).write(folder / "porous.pvd", encoding="utf-8", xml_declaration=True)
             write_rows(folder / "transient.csv", [vars(row) for row in record.rows])

@@ -13,22 +13,22 @@ import orjson
 
 from transcool.interface import Array
 from transcool.io.streams import slices, write_pieces
-from transcool.parallel import ALONE, Team
+from transcool.parallel import ALONE, Communicator
 
 _ROWS_AT_ONCE = 4096
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def write_numbers(path: Path, table: Mapping[str, Array], team: Team = ALONE) -> None:
+def write_numbers(path: Path, table: Mapping[str, Array], comm: Communicator = ALONE) -> None:
     """Write columns of numbers. Under MPI each rank formats its own rows."""
-    parts = [path, *(path.with_suffix(f".part{rank}") for rank in range(1, team.size))]
-    header = [",".join(table).encode() + b"\n"] if team.leads else []
+    parts = [path, *(path.with_suffix(f".part{rank}") for rank in range(1, comm.size))]
+    header = [",".join(table).encode() + b"\n"] if comm.leads else []
     columns = list(table.values())
     rows = (_rows([column[part] for column in columns]) for part in slices(len(columns[0]), _ROWS_AT_ONCE))
-    with team.together():
-        write_pieces(parts[team.rank], chain(header, rows))
-    with team.together():
-        for part in parts[1:] if team.leads else ():
+    with comm.together():
+        write_pieces(parts[comm.rank], chain(header, rows))
+    with comm.together():
+        for part in parts[1:] if comm.leads else ():
             with part.open("rb") as own, path.open("ab") as whole:
                 shutil.copyfileobj(own, whole)
             part.unlink()

@@ -16,7 +16,7 @@ from transcool.geometry import Line, Surface, straight_line, uniform_grid
 from transcool.geometry.neighbours import sides_of
 from transcool.interface import Array, Loads
 from transcool.limits import MAX_COUPLED_COLUMNS, MAX_NUMERICAL_COLUMNS
-from transcool.parallel import ALONE, Team
+from transcool.parallel import ALONE, Communicator
 from transcool.porous.constants import constants_of, has_constants, medium_of
 from transcool.porous.replicated import ReplicatedWall
 from transcool.porous.solution import Columns, IterativeWall, Robin, Wall, checked, with_objection
@@ -39,7 +39,7 @@ class AssembledWall:
     case: WallCase
     surface: Surface
     """The whole surface."""
-    team: Team
+    comm: Communicator
     lateral_conduction: bool
     open: NDArray[np.bool_]
     """Whether coolant can pass under each face of the whole surface."""
@@ -50,7 +50,7 @@ class AssembledWall:
     @property
     def share(self) -> slice:
         """This rank's faces."""
-        return self.team.share(len(self.surface))
+        return self.comm.share(len(self.surface))
 
     @property
     def areas(self) -> Array:
@@ -81,22 +81,24 @@ class AssembledWall:
     def started_hot(self, reservoir_pressure: float, loads: Loads, temperature: float) -> "AssembledWall":
         """The same wall as a numerical one on a plenum at this pressure. Its first solve starts at this temperature."""
         supply = Supply(self.supply.temperature, reservoir_pressure=reservoir_pressure)
-        model = _numerical_wall(self.case, self.surface, self.team, supply, self.lateral_conduction)
+        model = _numerical_wall(self.case, self.surface, self.comm, supply, self.lateral_conduction)
         model.warm_up(loads, temperature)
         return replace(self, supply=supply, solver="numerical", model=model)
 
     @cached_property
     def _lenient_model(self) -> Wall:
         """The numerical wall has a state even where the coolant chokes, or hot gas would flow in."""
-        return _numerical_wall(self.case, self.surface, self.team, self.supply, self.lateral_conduction)
+        return _numerical_wall(self.case, self.surface, self.comm, self.supply, self.lateral_conduction)
 
 
-def build_wall(case: WallCase, surface: Surface, team: Team = ALONE, mass_flux: Array | None = None) -> AssembledWall:
+def build_wall(
+    case: WallCase, surface: Surface, comm: Communicator = ALONE, mass_flux: Array | None = None
+) -> AssembledWall:
     """The case's wall on this surface. A `mass_flux` for every face replaces the case's supply."""
-    share = team.share(len(surface))
+    share = comm.share(len(surface))
     is_open = _open_faces(case, surface, mass_flux)
     _warn_of_missed_stretches(case, _x_of(case, surface))
-    supply = supply_of(case, surface.areas[share], is_open[share], team)
+    supply = supply_of(case, surface.areas[share], is_open[share], comm)
     if mass_flux is not None:
         supply = Supply(supply.temperature, mass_flux[share].copy())
     even = not case.coolant.from_plenum if mass_flux is None else _is_uniform(mass_flux[is_open], 1e-12)
@@ -104,16 +106,16 @@ def build_wall(case: WallCase, surface: Surface, team: Team = ALONE, mass_flux: 
     linked = lateral and (case.model.porous == "2d" or can_conduct_laterally(case))
 
     def assembled(solver: Solver, model: Wall) -> AssembledWall:
-        return AssembledWall(case, surface, team, lateral, is_open, supply, solver, model)
+        return AssembledWall(case, surface, comm, lateral, is_open, supply, solver, model)
 
     if case.model.porous == "2d":
         _check_line(surface)
         plain = has_constants(case) and not (case.curved or surface.axisymmetric or case.sample.columns == "auto")
         if plain and (line := straight_line(surface)):
-            return assembled("finite-elements", _plane_wall(case, surface, line, team, mass_flux))
-    elif has_constants(case) and not case.curved and (model := _closed_form(case, surface, team, supply, linked, even)):
+            return assembled("finite-elements", _plane_wall(case, surface, line, comm, mass_flux))
+    elif has_constants(case) and not case.curved and (model := _closed_form(case, surface, comm, supply, linked, even)):
         return assembled("closed-form", model)
-    return assembled("numerical", _numerical_wall(case, surface, team, supply, linked))
+    return assembled("numerical", _numerical_wall(case, surface, comm, supply, linked))
 
 
 def can_conduct_laterally(case: WallCase) -> bool:
@@ -195,42 +197,46 @@ def _check_line(surface: Surface) -> None:
         )
 
 
-def _closed_form(case: WallCase, surface: Surface, team: Team, supply: Supply, linked: bool, even: bool) -> Wall | None:
+def _closed_form(
+    case: WallCase, surface: Surface, comm: Communicator, supply: Supply, linked: bool, even: bool
+) -> Wall | None:
     """None where the columns are linked, but the cosine modes do not apply."""
     from transcool.porous.closed_form.columns import ColumnWall
     from transcool.porous.closed_form.plenum import PlenumWall
 
     medium = medium_of(case)
-    own = surface.part(team.share(len(surface)))
+    own = surface.part(comm.share(len(surface)))
     if supply.mass_flux is None:
-        return None if linked else PlenumWall(medium, supply, own.areas, own.place, team)
+        return None if linked else PlenumWall(medium, supply, own.areas, own.place, comm)
     if not linked:
-        return ColumnWall(medium, supply.mass_flux, own.place, team)
+        return ColumnWall(medium, supply.mass_flux, own.place, comm)
     grid = uniform_grid(surface) if even else None
     if grid is None or (surface.axisymmetric and not _is_uniform(surface.centres[:, 1], 1e-6)):
         return None
     from transcool.porous.closed_form.lateral import LateralWall
 
-    return LateralWall(medium, team.max(supply.mass_flux), grid, own.place, team)
+    return LateralWall(medium, comm.max(supply.mass_flux), grid, own.place, comm)
 
 
-def _plane_wall(case: WallCase, surface: Surface, line: Line, team: Team, mass_flux: Array | None) -> Wall:
+def _plane_wall(case: WallCase, surface: Surface, line: Line, comm: Communicator, mass_flux: Array | None) -> Wall:
     from transcool.porous.plane import PlaneWall
 
     order = line.order
     width = float(surface.areas.sum() / line.edges[-1])
     inflow = None if mass_flux is None else mass_flux[order]
     whole = PlaneWall(constants_of(case), line.edges, width, surface.part(order).place, inflow)
-    return whole if team.size == 1 and np.all(np.diff(order) > 0) else ReplicatedWall(whole, order, team)
+    return whole if comm.size == 1 and np.all(np.diff(order) > 0) else ReplicatedWall(whole, order, comm)
 
 
-def _numerical_wall(case: WallCase, surface: Surface, team: Team, supply: Supply, linked: bool) -> "NumericalWall":
+def _numerical_wall(
+    case: WallCase, surface: Surface, comm: Communicator, supply: Supply, linked: bool
+) -> "NumericalWall":
     from transcool.porous.numerical import NumericalWall, shape_of
 
-    if len(surface) > MAX_NUMERICAL_COLUMNS * team.size:
+    if len(surface) > MAX_NUMERICAL_COLUMNS * comm.size:
         raise InputError(
             f"This wall has no closed form, and its {len(surface):,} columns are over the limit of "
             f"{MAX_NUMERICAL_COLUMNS:,} a rank; use fewer, or more ranks"
         )
-    shape = shape_of(case, surface, _x_of(case, surface), linked, team)
+    shape = shape_of(case, surface, _x_of(case, surface), linked, comm)
     return NumericalWall(case, shape, supply)

@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 
 from transcool.interface import Array, Indices, Loads
-from transcool.parallel import Team
+from transcool.parallel import Communicator
 from transcool.porous.solution import Columns, HeatFlows, Interior, Profiles, Robin, Wall, findings_of, interior_of
 
 
 class ReplicatedWall:
     """Wraps a wall that wants all columns, in the order `order`. It implements `Wall`."""
 
-    def __init__(self, whole: Wall, order: Indices, team: Team) -> None:
+    def __init__(self, whole: Wall, order: Indices, comm: Communicator) -> None:
         self._whole = whole
-        self._layout = _Layout(order, np.argsort(order)[team.share(len(order))], team)
+        self._layout = _Layout(order, np.argsort(order)[comm.share(len(order))], comm)
 
     def solve(self, loads: Loads, robin: Robin | None = None) -> Columns:
         layout = self._layout
@@ -30,10 +30,10 @@ class ReplicatedWall:
 class _Layout:
     order: Indices
     own: Indices
-    team: Team
+    comm: Communicator
 
     def join(self, part: Array) -> Array:
-        return self.team.join(part)[self.order]
+        return self.comm.join(part)[self.order]
 
     def keep(self, record: object) -> dict[str, Any]:
         return {name: values[self.own] for name, values in vars(record).items() if isinstance(values, np.ndarray)}

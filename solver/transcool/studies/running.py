@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from transcool import coupling
 from transcool.case import Case
 from transcool.coupling import Result
-from transcool.parallel import ALONE, Team
+from transcool.parallel import ALONE, Communicator
 
 if TYPE_CHECKING:
     from transcool.io.loads import LoadFile
@@ -39,8 +39,8 @@ def loads_for(case: Case, loads: "LoadFile | str | PathLike[str]") -> "LoadFile"
     return file
 
 
-def solve_under(case: Case, loads: "LoadFile", team: Team = ALONE) -> Result:
+def solve_under(case: Case, loads: "LoadFile", comm: Communicator = ALONE) -> Result:
     """Solve the case's wall under loads that `loads_for` has checked. Under MPI this is collective."""
-    with team.together():
+    with comm.together():
         given = loads.on(case)
-    return coupling.solve_wall(case, given, team)
+    return coupling.solve_wall(case, given, comm)

@@ -177,4 +177,4 @@ def _peak_before_coolant(result: Result) -> "Row | None":
 def _highest_gas_pressure(result: Result) -> float:
     wall = domains_of(result).wall
     assert wall is not None and result.columns is not None
-    return wall.team.max(result.columns.pressure[wall.open[wall.share]])
+    return wall.comm.max(result.columns.pressure[wall.open[wall.share]])

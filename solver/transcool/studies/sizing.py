@@ -9,7 +9,7 @@ from transcool.case import Case
 from transcool.coupling import Result
 from transcool.errors import InputError
 from transcool.logs import holding_warnings, release
-from transcool.parallel import ALONE, Team
+from transcool.parallel import ALONE, Communicator
 from transcool.studies.margins import margins
 from transcool.studies.running import loads_for
 from transcool.studies.search import Search
@@ -45,12 +45,14 @@ def size(case: Case, max_temperature: float, loads: "LoadFile | str | PathLike[s
     return size_on(ALONE, case, max_temperature, loads)
 
 
-def size_on(team: Team, case: Case, max_temperature: float, loads: "LoadFile | str | PathLike[str] | None") -> Result:
-    """`size`. Under given loads the ranks of the team share the wall; the built-in gas takes one rank."""
+def size_on(
+    comm: Communicator, case: Case, max_temperature: float, loads: "LoadFile | str | PathLike[str] | None"
+) -> Result:
+    """`size`. Under given loads the ranks of the communicator share the wall; the built-in gas takes one rank."""
     if not (isfinite(max_temperature) and max_temperature > 0):
         raise InputError(f"The maximum temperature is {max_temperature:g}; give a number above 0, in K")
-    with team.together():
-        runner = Runner(case, None if loads is None else loads_for(case, loads), team)
+    with comm.together():
+        runner = Runner(case, None if loads is None else loads_for(case, loads), comm)
     dry = runner.dry_run(coarse=runner.refines)
     if dry and runner.refines and dry.peak < max_temperature + _COARSE_ERROR * dry.peak:
         dry = runner.dry_run(coarse=False)

@@ -23,7 +23,7 @@ from transcool.io.journal import Journal
 from transcool.io.tables import write_rows
 from transcool.limits import MAX_SWEEP_POINTS
 from transcool.logs import holding_warnings
-from transcool.parallel import ALONE, Team
+from transcool.parallel import ALONE, Communicator
 from transcool.studies.dial import check_leaves_supply
 from transcool.studies.running import loads_for, solve_under
 from transcool.studies.workers import spread
@@ -74,7 +74,7 @@ def sweep(
 
 
 def sweep_on(
-    team: Team,
+    comm: Communicator,
     case: Case,
     vary: Mapping[str, Iterable[Any]],
     out: Path | None,
@@ -82,17 +82,17 @@ def sweep_on(
     plots: bool,
     loads: "LoadFile | str | PathLike[str] | None" = None,
 ) -> list[Row]:
-    """`sweep`, shared among the ranks of a team."""
-    with team.together():
+    """`sweep`, shared among the ranks of a communicator."""
+    with comm.together():
         file = _loads_of(case, vary, loads)
     if workers is not None and workers < 1:
         raise InputError(f"The number of workers is {workers}; give 1 or more")
     points = _points(vary)
     _check_points(case, points)
     if out:
-        check_folder(out, ["sweep.csv", *stored_names(case, "sweep-"), *["sweep.png"] * plots], team)
-    journal = Journal(out / _JOURNAL if out and team.leads else None)
-    journal.entries = team.broadcast(journal.entries)
+        check_folder(out, ["sweep.csv", *stored_names(case, "sweep-"), *["sweep.png"] * plots], comm)
+    journal = Journal(out / _JOURNAL if out and comm.leads else None)
+    journal.entries = comm.broadcast(journal.entries)
     names = _figure_names(case, file, points)
     base = f"{__version__}\n{names}\n{case.model_dump_json()}" + (file.fingerprint if file else "")
     keys = [
@@ -104,7 +104,7 @@ def sweep_on(
         _log.info("Resuming: %d of %d points are done already", done, len(points))
     warned: set[str] = set()
     solve = partial(_solve, case, file, names)
-    for number, (key, outcome, warnings) in enumerate(spread(solve, list(todo.items()), team, workers), done + 1):
+    for number, (key, outcome, warnings) in enumerate(spread(solve, list(todo.items()), comm, workers), done + 1):
         journal.add(key, outcome)
         found = f"peak {outcome['peak_temperature']:.1f} K" if outcome["converged"] else "failed"
         _log.info("Point %d of %d, %s: %s", number, len(points), _describe(todo[key]), found)
@@ -112,8 +112,8 @@ def sweep_on(
     rows = [point | journal.entries[key] for key, point in zip(keys, points, strict=True)]
     if not any(row[_HOTTER] for row in rows):
         rows = [{name: value for name, value in row.items() if name != _HOTTER} for row in rows]
-    with team.together():
-        if out and team.leads:
+    with comm.together():
+        if out and comm.leads:
             _write(out, case, list(vary), rows, plots)
     return rows
 

@@ -8,7 +8,7 @@ from transcool.case import Case, case_at, gas_of, wall_of
 from transcool.coupling import Guess, Result, couple, gas_reference, is_graded, sample_area
 from transcool.errors import SolutionError, TranscoolError
 from transcool.logs import holding_warnings
-from transcool.parallel import Team
+from transcool.parallel import Communicator
 from transcool.studies.dial import check_leaves_supply, without_coolant
 from transcool.studies.running import solve_under
 
@@ -51,10 +51,10 @@ class Trial:
 class Runner:
     """Runs variants of a case, on the built-in gas or under given loads."""
 
-    def __init__(self, case: Case, loads: "LoadFile | None", team: Team) -> None:
+    def __init__(self, case: Case, loads: "LoadFile | None", comm: Communicator) -> None:
         self._case = case
         self._loads = loads
-        self._team = team
+        self._comm = comm
         self.refines = is_graded(case) and loads is None
         if loads is None:
             gas_of(case)
@@ -70,7 +70,7 @@ class Runner:
             result = (
                 couple(case, start, coarse=coarse)
                 if self._loads is None
-                else solve_under(case, self._loads, self._team)
+                else solve_under(case, self._loads, self._comm)
             )
         if not result.converged:
             raise SolutionError(result.summary["failure"])

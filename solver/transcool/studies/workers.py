@@ -10,20 +10,20 @@ from concurrent.futures import BrokenExecutor
 from typing import TypeVar
 
 from transcool.errors import SolutionError
-from transcool.parallel import Team
+from transcool.parallel import Communicator
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
 
 
 def spread(
-    work: Callable[[Task], Outcome], tasks: Sequence[Task], team: Team, workers: int | None
+    work: Callable[[Task], Outcome], tasks: Sequence[Task], comm: Communicator, workers: int | None
 ) -> Iterator[Outcome]:
     """The outcomes of all tasks, in any order, on every rank. `workers` defaults to the usable cores."""
-    if team.size > 1:
-        for start in range(0, len(tasks), team.size):
-            mine = [work(task) for task in tasks[start + team.rank : start + team.rank + 1]]
-            yield from (outcome for outcomes in team.collect(mine) for outcome in outcomes)
+    if comm.size > 1:
+        for start in range(0, len(tasks), comm.size):
+            mine = [work(task) for task in tasks[start + comm.rank : start + comm.rank + 1]]
+            yield from (outcome for outcomes in comm.collect(mine) for outcome in outcomes)
         return
     # The first task runs here, so that the kernels are compiled once, and where the user sees it.
     here = 1 if workers != 1 and len(tasks) > 2 else len(tasks)

@@ -36,14 +36,14 @@ class RobinIteration(WallIteration):
 
     def _mixed(self, used: Response, answered: Response) -> Response:
         """A coefficient across one thin cell makes each step tiny, which Anderson mixing makes up for."""
-        join = self._team.join
-        weight = self._team.max(answered.temperature) / (self._team.max(answered.mass_flux) or 1)
+        join = self._comm.join
+        weight = self._comm.max(answered.temperature) / (self._comm.max(answered.mass_flux) or 1)
         temperatures = join(answered.temperature)
         mass_fluxes = join(answered.mass_flux)
         residual = np.r_[temperatures - join(used.temperature), weight * mass_fluxes - weight * join(used.mass_flux)]
         mixed = self._mixer.mix(np.r_[temperatures, mass_fluxes], residual)
         temperature, mass_flux = (part[self._wall.share] for part in np.split(mixed, 2))
-        if self._team.max(np.abs(np.log(np.maximum(temperature, 1e-9) / answered.temperature))) > np.log(4):
+        if self._comm.max(np.abs(np.log(np.maximum(temperature, 1e-9) / answered.temperature))) > np.log(4):
             self._mixer.forget()  # far beyond what the earlier steps support
             return answered
         return Response(temperature, np.maximum(mass_flux, 0))

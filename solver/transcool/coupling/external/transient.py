@@ -25,7 +25,7 @@ class TransientWall:
     def __init__(self, wall: ExternalWall) -> None:
         self._wall = wall
         self._stepper = Stepper(wall.case, wall.assembled)
-        self._mixer = WaveformMixer(wall.team)
+        self._mixer = WaveformMixer(wall.comm)
         self._checkpoint: Moment | None = None
         """None until the first window is accepted, since the loads at t = 0 may change until then."""
         self._crossed: Moment | None = None
@@ -70,7 +70,7 @@ class TransientWall:
         """The largest over the window, in K, with the mass flux counted as in a steady coupling."""
         thermal = np.abs(answer.temperature - seen.temperature)
         blowing = self._flux_weight(seen) * np.abs(answer.mass_flux[-1] - seen.mass_flux[-1])
-        return max(self._wall.team.max(thermal), self._wall.team.max(blowing))
+        return max(self._wall.comm.max(thermal), self._wall.comm.max(blowing))
 
     def improved(self, seen: Waveform, answer: Waveform) -> Waveform:
         """What the gas should see in the next iteration of this window."""

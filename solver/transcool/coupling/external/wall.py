@@ -12,7 +12,7 @@ from transcool.coupling.given import FaceLoads
 from transcool.coupling.stopwatch import Stopwatch
 from transcool.geometry import Surface
 from transcool.interface import Array, Response
-from transcool.parallel import Team
+from transcool.parallel import Communicator
 from transcool.porous import build_wall
 from transcool.properties.choice import coolant_model
 from transcool.properties.foreign import differs_from
@@ -22,14 +22,14 @@ from transcool.properties.gases import mixture_of
 class ExternalWall:
     """A case's wall on the patches of a mesh, or else on its sample. Arrays hold this rank's faces."""
 
-    def __init__(self, case: Case, dimensions: int, team: Team, meshed: Sequence[Surface] = ()) -> None:
+    def __init__(self, case: Case, dimensions: int, comm: Communicator, meshed: Sequence[Surface] = ()) -> None:
         self.case = case
-        self.team = team
+        self.comm = comm
         self.watch = Stopwatch()
         at_start = case_at(case, 0)
-        with team.together():
+        with comm.together():
             surface = joined(meshed) if meshed else faces_of(at_start, column_edges(case), dimensions)
-        self.assembled = build_wall(wall_of(case), surface, team)
+        self.assembled = build_wall(wall_of(case), surface, comm)
         self.patch = patch_of(surface)
         self.areas = self.assembled.areas
         self.gas = gas_reference(at_start) if case.hot_gas else None

@@ -7,7 +7,7 @@ import numpy as np
 
 from transcool.anderson import AndersonMixer
 from transcool.interface import Array, Response
-from transcool.parallel import Team
+from transcool.parallel import Communicator
 
 ROUNDING = 1e-10
 """The share by which a sum of windows may miss the time that it means."""
@@ -67,8 +67,8 @@ class _Trial(NamedTuple):
 class WaveformMixer:
     """Anderson mixing of relaxed steps within a window. It carries its relaxation on to the next. It is collective."""
 
-    def __init__(self, team: Team) -> None:
-        self._team = team
+    def __init__(self, comm: Communicator) -> None:
+        self._comm = comm
         self._mixer = AndersonMixer(_MIXING_DEPTH, noise=1e-6)
         self._relaxation = self._measured = _FIRST_RELAXATION
         self._trials: list[_Trial] = []
@@ -93,12 +93,12 @@ class WaveformMixer:
         if np.any(np.abs(mixed - relaxed)[_TEMPERATURE] > 0.5 * relaxed[_TEMPERATURE]):
             self._mixer.forget()  # far beyond what the earlier steps support
             mixed = relaxed
-        temperature, mass_flux = mixed[..., self._team.share(mixed.shape[-1])]
+        temperature, mass_flux = mixed[..., self._comm.share(mixed.shape[-1])]
         return Waveform(answer.times, temperature, np.maximum(mass_flux, 0))
 
     def _whole(self, waveform: Waveform) -> Array:
         """Temperature and mass flux, of the shape (2, times, all faces)."""
-        return np.array([[self._team.join(row) for row in rows] for rows in (waveform.temperature, waveform.mass_flux)])
+        return np.array([[self._comm.join(row) for row in rows] for rows in (waveform.temperature, waveform.mass_flux)])
 
     def _measure(self, trial: _Trial) -> None:
         """Aitken's factor, from the first two trials of a window."""

@@ -11,18 +11,18 @@ from transcool.coupling.result import Domains, Result
 from transcool.coupling.stopwatch import Stopwatch
 from transcool.coupling.transient.conclusion import transient_result
 from transcool.coupling.transient.stepping import BreakdownError, Stepper
-from transcool.parallel import Team
+from transcool.parallel import Communicator
 from transcool.porous import build_wall
 
 _log = logging.getLogger(__name__)
 
 
-def march_wall(case: Case, given: GivenLoads, team: Team) -> Result:
+def march_wall(case: Case, given: GivenLoads, comm: Communicator) -> Result:
     """March this rank's share of the wall. A run that breaks down returns what it has, as not converged."""
     watch = Stopwatch()
     fluxes = [loads.mass_flux for loads in given.loads if loads.mass_flux is not None]
     with watch("assembly"):
-        wall = build_wall(wall_of(case), given.surface, team, np.max(fluxes, axis=0) if fluxes else None)
+        wall = build_wall(wall_of(case), given.surface, comm, np.max(fluxes, axis=0) if fluxes else None)
     stepper = Stepper(case, wall, () if given.times is None else given.times.tolist())
     _warn_of_short_loads(given, stepper.duration)
 

@@ -51,7 +51,7 @@ def rates_of(wall: AssembledWall, columns: Columns) -> Rates:
     flows = interior_of(columns).heat_flows()
     fluxes = {"hot_gas": columns.heat_flux, "exchanged": np.abs(columns.heat_flux), "mass": columns.mass_flux}
     own = {name: float(np.sum(flux * wall.areas)) for name, flux in (fluxes | vars(flows)).items()}
-    return sum(wall.team.collect(Rates(**own)), Rates())
+    return sum(wall.comm.collect(Rates(**own)), Rates())
 
 
 class Snapshot(NamedTuple):
@@ -71,7 +71,7 @@ class Peak(NamedTuple):
 
 
 def _peak(wall: AssembledWall, time: float, columns: Columns) -> Peak:
-    return Peak(time, wall.team.join(columns.solid_temperature), columns)
+    return Peak(time, wall.comm.join(columns.solid_temperature), columns)
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,16 +101,16 @@ class Record:
 
     def after(self, wall: AssembledWall, time: float, columns: Columns, gained: Rates, heat: float) -> "Record":
         """With one more step."""
-        team = wall.team
+        comm = wall.comm
         interior = _interior(columns)
         totals = self.totals + gained
         row = Row(
             time=time,
-            peak_temperature=team.max(columns.solid_temperature),
-            heat_load=team.sum(columns.heat_flux * wall.areas),
-            mass_flow=team.sum(columns.mass_flux * wall.areas),
+            peak_temperature=comm.max(columns.solid_temperature),
+            heat_load=comm.sum(columns.heat_flux * wall.areas),
+            mass_flow=comm.sum(columns.mass_flux * wall.areas),
             reservoir_pressure=interior.section.problem.supply.reservoir_pressure
-            or team.max(columns.reservoir_pressure),
+            or comm.max(columns.reservoir_pressure),
             coolant_used=totals.mass,
         )
         findings = findings_of(columns)
@@ -122,7 +122,7 @@ class Record:
             totals=totals,
             heat=heat,
             peak=_peak(wall, time, columns) if is_peak else self.peak,
-            pore_mach_number=max(self.pore_mach_number, team.max(findings.pore_mach_number)),
+            pore_mach_number=max(self.pore_mach_number, comm.max(findings.pore_mach_number)),
             spans=self.spans | interior.spans,
             unfed=((self.unfed or (time,))[0], time) if interior.is_unfed else self.unfed,
             snapshots=(*self.snapshots, Snapshot(time, interior.section))

@@ -138,7 +138,7 @@ class Stepper:
 
     def _heat(self, state: WallState) -> float:
         """In the whole wall's solid, J."""
-        return self._wall.team.sum(self._model.heat_content(state).sum(axis=1) * self._wall.areas)
+        return self._wall.comm.sum(self._model.heat_content(state).sum(axis=1) * self._wall.areas)
 
     def _instant(self, time: float, state: WallState, forcing: Forcing) -> tuple[WallState, Columns]:
         storage = Storage(self._model.heat_content(state), _INSTANT)
@@ -146,7 +146,7 @@ class Stepper:
 
     def _problem(self, time: float, forcing: Forcing, storage: Storage | None = None) -> Problem:
         wall = self._wall
-        supply = supply_of(wall_of(case_at(self._case, time)), wall.areas, wall.open[wall.share], wall.team)
+        supply = supply_of(wall_of(case_at(self._case, time)), wall.areas, wall.open[wall.share], wall.comm)
         if forcing.mass_flux is not None:
             supply = Supply(supply.temperature, forcing.mass_flux)
         return Problem(forcing.loads, forcing.robin, supply, storage)

@@ -31,9 +31,9 @@ def draw_overview(path: Path, result: Result, layers: Layers | None) -> None:
         panels += wall_panels(wall, result.columns, layers)
     if result.history and not record:
         panels.append(partial(_convergence, result))
-    team = wall.team if wall else ALONE
-    with team.together():
-        if team.leads:
+    comm = wall.comm if wall else ALONE
+    with comm.together():
+        if comm.leads:
             across = min(ceil(len(panels) / 2), _MOST_ACROSS)
             down = ceil(len(panels) / across)
             with picture(path, (4.4 * across, 3.7 * down)) as figure:

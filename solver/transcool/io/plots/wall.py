@@ -52,14 +52,14 @@ def _gather(wall: AssembledWall, columns: Columns, layers: Layers) -> _Drawn:
     chosen = np.ones(count, bool)
     if count > _MOST_COLUMNS_DRAWN:  # At random, since a stride would alias with a grid.
         chosen = np.random.default_rng(0).random(count) < _MOST_COLUMNS_DRAWN / count
-        chosen[np.argmax(wall.team.join(columns.solid_temperature))] = True
+        chosen[np.argmax(wall.comm.join(columns.solid_temperature))] = True
     positions = _positions(wall.surface.centres[chosen], np.flatnonzero(chosen), wall.surface.dimension)
     if wall.case.on_a_nose and "s" in wall.surface.coordinates:
         positions = {"distance from the stagnation point (m)": wall.surface.coordinates["s"][chosen]}
     radiated = interior_of(columns).heat_flows().radiated if wall.case.radiation else 0.0
     order = np.argsort(next(iter(positions.values())), kind="stable")
     heat_flux, radiated, mass_flux, fluid, solid = (
-        np.concatenate(wall.team.collect(values[chosen[wall.share]]))[order]
+        np.concatenate(wall.comm.collect(values[chosen[wall.share]]))[order]
         for values in (
             columns.heat_flux,
             radiated + np.zeros_like(columns.heat_flux),

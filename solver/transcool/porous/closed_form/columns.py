@@ -7,7 +7,7 @@ import numpy as np
 from transcool.errors import SolutionError
 from transcool.interface import Array, Loads
 from transcool.jit import kernel_array
-from transcool.parallel import Team
+from transcool.parallel import Communicator
 from transcool.porous.closed_form.interpolation import FEWEST_COLUMNS, Depths, interpolate
 from transcool.porous.closed_form.kernels.march import ColumnLoads, Marched, Span
 from transcool.porous.closed_form.kernels.medium import Medium
@@ -27,11 +27,11 @@ class ColumnWall:
     medium: Medium
     mass_flux: Array
     place: Place
-    team: Team
+    comm: Communicator
 
     def solve(self, loads: Loads, robin: Robin | None = None) -> Columns:
         heat_flux = responded(self.medium, self.mass_flux, loads.heat_flux, robin)
-        with self.team.together():
+        with self.comm.together():
             return solve_independent(self.medium, self.mass_flux, heat_flux, loads.pressure, self.place)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from transcool.geometry import Grid
 from transcool.interface import Array
-from transcool.parallel import Team
+from transcool.parallel import Communicator
 
 _MOST_FACES_FOR_A_MATRIX = 128
 """Up to here a matrix is as fast as SciPy's transform, whose import would be a quarter of a short run."""
@@ -15,10 +15,10 @@ _MOST_FACES_FOR_A_MATRIX = 128
 class CosineTransform:
     """Orthonormal. Amplitudes, and values on the grid, are flat along their last axis and whole on every rank."""
 
-    def __init__(self, grid: Grid, team: Team) -> None:
+    def __init__(self, grid: Grid, comm: Communicator) -> None:
         self._grid = grid
-        self.team = team
-        self._own = np.argsort(grid.order)[team.share(len(grid.order))]
+        self.comm = comm
+        self._own = np.argsort(grid.order)[comm.share(len(grid.order))]
         self.matrix: Array | None = None
         """From values to amplitudes, on a small grid."""
         if len(grid.order) <= _MOST_FACES_FOR_A_MATRIX:
@@ -49,7 +49,7 @@ class CosineTransform:
 
     def on_grid(self, own: Array) -> Array:
         """The values on the grid, from each rank's own. It is collective."""
-        return self.team.join(own)[self._grid.order]
+        return self.comm.join(own)[self._grid.order]
 
     def amplitudes_of(self, own: Array) -> Array:
         """The amplitudes, from each rank's own values. It is collective."""

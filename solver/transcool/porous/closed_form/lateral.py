@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from transcool.geometry import Grid
 from transcool.interface import Array, Loads
 from transcool.jit import kernel_array
-from transcool.parallel import Team
+from transcool.parallel import Communicator
 from transcool.porous.closed_form.columns import coefficient_of
 from transcool.porous.closed_form.cosines import CosineTransform
 from transcool.porous.closed_form.kernels.lanes import POSITIONS, new_lanes
@@ -34,11 +34,11 @@ _MODES_AT_ONCE = 50_000
 class LateralWall:
     """Columns with one mass flux that conduct heat to each other. It implements `Wall`."""
 
-    def __init__(self, medium: Medium, mass_flux: float, grid: Grid, place: Place, team: Team) -> None:
+    def __init__(self, medium: Medium, mass_flux: float, grid: Grid, place: Place, comm: Communicator) -> None:
         self._medium = medium
         self._place = place
-        self._team = team
-        self._cosines = CosineTransform(grid, team)
+        self._comm = comm
+        self._cosines = CosineTransform(grid, comm)
         self._modes = solve_modes(medium, mass_flux, self._cosines.squared_wavenumbers())
         self._at_face = self._modes.unit_state(medium.thickness)
 
@@ -54,7 +54,7 @@ class LateralWall:
             for i in np.flatnonzero(failed):
                 raise choked(medium, self._place(int(i)), mass_flux[i], heat_flux[i], pressure[i], fluid[i])
 
-        with self._team.together():
+        with self._comm.together():
             check_cooled(medium, self._place, mass_flux, heat_flux)
             if (coldest := np.minimum(fluid, solid)).min(initial=1) <= 0:
                 i = int(np.argmin(coldest))
@@ -62,7 +62,7 @@ class LateralWall:
             refuse_choked(pressure <= ideal_choking_pressure(medium, mass_flux, fluid))
         field = _ModalField(self._modes, self._cosines, amplitudes, self._at_face[SOLID], pressure)
         descended = field.descend(Span(0.0, medium.thickness), np.zeros(len(pressure)))
-        with self._team.together():
+        with self._comm.together():
             refuse_choked(~descended.solved)
         reservoir_pressure = np.sqrt(pressure**2 + descended.excess)
         interior = StraightInterior(medium, mass_flux, field)
@@ -129,7 +129,7 @@ class _ModalField:
             table = self._table(top - height * (1 - POSITIONS))
             descent = Descent(self.pressure, allowed_error, excess, np.empty(len(excess)), crossed)
             cross_tabulated(medium, self.modes.mass_flux, height, table, descent, tried == 0, lanes)
-            if all(self.cosines.team.collect(bool(crossed.all()))):
+            if all(self.cosines.comm.collect(bool(crossed.all()))):
                 excess = descent.excess_at_bottom
                 top = span.bottom if height >= top - span.bottom else top - height
                 height = min(4 * height, top - span.bottom)

@@ -8,7 +8,7 @@ import numpy as np
 from transcool.errors import SolutionError
 from transcool.interface import Array, Loads
 from transcool.jit import kernel_array
-from transcool.parallel import Team
+from transcool.parallel import Communicator
 from transcool.porous.closed_form.columns import responded, solve_independent
 from transcool.porous.closed_form.kernels import search
 from transcool.porous.closed_form.kernels.march import ColumnLoads
@@ -31,22 +31,22 @@ class PlenumWall:
     supply: Supply
     areas: Array
     place: Place
-    team: Team
+    comm: Communicator
 
     def solve(self, loads: Loads, robin: Robin | None = None) -> Columns:
         reservoir_pressure = self.supply.reservoir_pressure or self._delivering_pressure(loads, robin)
         searches = _search(self.medium, reservoir_pressure, loads, robin)
-        failures = self.team.collect(worst_failure(self.medium, reservoir_pressure, searches, loads, robin, self.place))
+        failures = self.comm.collect(worst_failure(self.medium, reservoir_pressure, searches, loads, robin, self.place))
         if any(failures):
             raise max(filter(None, failures)).error(by_pressure=self.supply.reservoir_pressure is not None)
         mass_flux = searches["mass_flux"].copy()
         heat_flux = responded(self.medium, mass_flux, loads.heat_flux, robin)
-        with self.team.together():
+        with self.comm.together():
             return solve_independent(self.medium, mass_flux, heat_flux, loads.pressure, self.place)
 
     def _delivered(self, mass_flux: Array) -> float:
         # Joined before it is summed, so that the search takes the same steps on any number of ranks.
-        return float(self.team.join(mass_flux * self.areas).sum())
+        return float(self.comm.join(mass_flux * self.areas).sum())
 
     def _delivering_pressure(self, loads: Loads, robin: Robin | None) -> float:
         from scipy.optimize import brentq
@@ -57,12 +57,12 @@ class PlenumWall:
         def surplus(reservoir_pressure: float) -> float:
             return self._delivered(_search(medium, reservoir_pressure, loads, robin)["mass_flux"]) / mass_flow - 1
 
-        lowest = -self.team.max(-loads.pressure)
+        lowest = -self.comm.max(-loads.pressure)
         mean_flux = mass_flow / self._delivered(np.ones(len(self.areas)))
         drag = mean_flux * resistance(medium.viscous_drag, medium.inertial_drag, mean_flux)
         cold_excess = 2 * ideal_flow_work(medium.gas_constant, medium.base_temperature) * medium.thickness * drag
         low = lowest
-        high = np.sqrt(self.team.max(loads.pressure) ** 2 + 2 * cold_excess)
+        high = np.sqrt(self.comm.max(loads.pressure) ** 2 + 2 * cold_excess)
         last = -1.0
         while (found := surplus(high)) < 0:
             if (found > _FLOW_TOLERANCE - 1 and found - last < _FLOW_TOLERANCE * (1 + found)) or high > 1e15:
@@ -76,7 +76,7 @@ class PlenumWall:
         return pressure if surplus(pressure) < resolution else pressure * (1 - 1e-9)
 
     def _all_choked(self, share: float, gas_pressure: float) -> SolutionError:
-        first = next(filter(None, self.team.collect(self.place(0) if len(self.areas) else "")))
+        first = next(filter(None, self.comm.collect(self.place(0) if len(self.areas) else "")))
         return SolutionError(
             f"The coolant chokes in every column, from {first} on, before it delivers coolant.mass_flow. Lower that "
             f"below {100 * share:.3g}% of its value, or raise the gas pressure above about "

@@ -67,10 +67,10 @@ class CrossFlow:
     def _is_dry(self, problem: Problem) -> bool:
         """Without any coolant the wall only conducts, whatever the gas's pressure."""
         supply = problem.supply
-        team = self._body.shape.team
+        comm = self._body.shape.comm
         if supply.reservoir_pressure is not None:
-            return team.max(supply.reservoir_pressure - problem.loads.pressure[self._body.open]) <= 0
-        return supply.mass_flux is not None and team.max(supply.mass_flux) == 0
+            return comm.max(supply.reservoir_pressure - problem.loads.pressure[self._body.open]) <= 0
+        return supply.mass_flux is not None and comm.max(supply.mass_flux) == 0
 
     def _seepage(self, problem: Problem, excess: Array, coolant: CoolantState) -> _Seepage:
         body = self._body
@@ -139,10 +139,10 @@ class CrossFlow:
     def _reservoir_miss(self, problem: Problem, excess: Array, seepage: _Seepage) -> Array:
         """How far p² on each back face lies below the plenum's."""
         body = self._body
-        team = body.shape.team
+        comm = body.shape.comm
         gas_pressure = problem.loads.pressure
         supply = problem.supply
-        reference = supply.reservoir_pressure or team.max(gas_pressure)
+        reference = supply.reservoir_pressure or comm.max(gas_pressure)
         miss = (reference - gas_pressure) * (reference + gas_pressure) - excess[:, 0]
         if supply.mass_flow is None:
             return miss
@@ -150,10 +150,10 @@ class CrossFlow:
         areas = body.open * body.shape.areas
         resistances = np.sum(body.depths.weights / seepage.mobility, axis=2)
         own = areas @ np.column_stack([1 / resistances, seepage.through @ WEIGHTS])
-        conductances, passing = np.split(np.sum(team.collect(own), axis=0), 2)
+        conductances, passing = np.split(np.sum(comm.collect(own), axis=0), 2)
         conductance = areas / resistances.sum(axis=1)
-        lacking = supply.mass_flow - np.average(passing, weights=1 / conductances) - team.sum(conductance * miss)
-        return miss + lacking / team.sum(conductance)
+        lacking = supply.mass_flow - np.average(passing, weights=1 / conductances) - comm.sum(conductance * miss)
+        return miss + lacking / comm.sum(conductance)
 
     def _with_flow(
         self, problem: Problem, excess: Array, pinned: NDArray[np.bool_], seepage: _Seepage

@@ -13,7 +13,7 @@ import numpy as np
 from transcool.anderson import AndersonMixer
 from transcool.interface import Array
 from transcool.jit import compiled, kernel_array
-from transcool.parallel import Team
+from transcool.parallel import Communicator
 from transcool.porous.numerical.body import Body
 from transcool.porous.numerical.energy import Energy
 from transcool.porous.numerical.flow import Flow, FlowModel
@@ -53,10 +53,10 @@ class Outcome(NamedTuple):
 
 def settle(equations: Equations, problem: Problem, state: WallState, tolerance: float = TOLERANCE) -> Outcome:
     """Sweep from this state on. It is collective."""
-    team = equations.body.shape.team
-    mixer = AndersonMixer(_MIXING_DEPTH, 1e-6, team.collect)
+    comm = equations.body.shape.comm
+    mixer = AndersonMixer(_MIXING_DEPTH, 1e-6, comm.collect)
     pace = Pace()
-    strides = Strides(team, independent=equations.body.shape.network is None and problem.supply.mass_flow is None)
+    strides = Strides(comm, independent=equations.body.shape.network is None and problem.supply.mass_flow is None)
     for _ in range(_MOST_SWEEPS):
         outcome = _evaluated(equations, problem, state)
         if pace.change > 3e-3 or pace.stalled:
@@ -65,15 +65,15 @@ def settle(equations: Equations, problem: Problem, state: WallState, tolerance: 
                 mixer.forget()
         temperatures = state.temperatures - equations.heat.approximate(outcome.energy.residual())
         image = replace(outcome.state, temperatures=temperatures)
-        step = _relative_step(state, image, equations.flow.pressure_weight, team)
-        pace.note(team.max(np.abs(step)))
+        step = _relative_step(state, image, equations.flow.pressure_weight, comm)
+        pace.note(comm.max(np.abs(step)))
         if pace.has_reached(tolerance):
             return outcome._replace(state=image, converged=True)
         if not np.isfinite(pace.change):
             break
         if pace.change > NEAR or pace.is_adrift:
             mixer.forget()
-            relaxation = pace.relaxation(step, team)
+            relaxation = pace.relaxation(step, comm)
             if pace.is_adrift and relaxation == 1:
                 state = _extended(state, _damped(state, image, 1.0), strides.lengths(step))
             else:
@@ -86,7 +86,7 @@ def settle(equations: Equations, problem: Problem, state: WallState, tolerance: 
         else:
             strides.forget()
             state = _damped(state, image.unpacked(mixer.mix(image.packed(), step)), 1.0)
-        if team.max(state.temperatures) > RUNAWAY or -team.max(-state.temperatures) < FROZEN:
+        if comm.max(state.temperatures) > RUNAWAY or -comm.max(-state.temperatures) < FROZEN:
             return _evaluated(equations, problem, state)
     return outcome
 
@@ -104,12 +104,12 @@ def _evaluated(equations: Equations, problem: Problem, state: WallState) -> Outc
     return Outcome(state, coolant, flow, Energy(body, problem, state, coolant, flow), converged=False)
 
 
-def _relative_step(state: WallState, image: WallState, pressure_weight: float, team: Team) -> Array:
+def _relative_step(state: WallState, image: WallState, pressure_weight: float, comm: Communicator) -> Array:
     """A row for each column. Its inflow counts a tenth, since the temperatures follow it."""
     old = state.pressures
     new = image.pressures
-    largest_inflow = team.max(np.maximum(np.abs(old.inflow), np.abs(new.inflow)))
-    least_span = 1e-3 * team.max(np.abs(new.excess)) + 1e-200
+    largest_inflow = comm.max(np.maximum(np.abs(old.inflow), np.abs(new.inflow)))
+    least_span = 1e-3 * comm.max(np.abs(new.excess)) + 1e-200
     before = kernel_array(interleaved(state.temperatures))
     after = kernel_array(interleaved(image.temperatures))
     step = np.empty((len(before), before.shape[1] + old.excess.shape[1] + 1))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from transcool.interface import Array
-from transcool.parallel import Team
+from transcool.parallel import Communicator
 
 TOLERANCE = 2e-11
 """On the relative change in a sweep."""
@@ -56,10 +56,10 @@ class Pace:
             self._least = change
             self._since_gain = 0
 
-    def relaxation(self, step: Array, team: Team) -> float:
+    def relaxation(self, step: Array, comm: Communicator) -> float:
         """The share of a plain step to take. It shrinks while the steps swing to and fro."""
         step = np.clip(step, -1, 1)
-        swings = self._last_step is not None and team.sum(step * self._last_step) < -0.3 * team.sum(self._last_step**2)
+        swings = self._last_step is not None and comm.sum(step * self._last_step) < -0.3 * comm.sum(self._last_step**2)
         self._relaxation = max(self._relaxation / 2, 0.02) if swings else min(1.0, 1.5 * self._relaxation)
         self._last_step = step
         return self._relaxation
@@ -72,9 +72,9 @@ class Strides:
     from the cool side, which cannot pass the stable state. It stirs up errors that a few plain steps damp again.
     """
 
-    def __init__(self, team: Team, independent: bool) -> None:
+    def __init__(self, comm: Communicator, independent: bool) -> None:
         """Each of `independent` columns strides on its own."""
-        self._team = team
+        self._comm = comm
         self._independent = independent
         self._steps: list[Array] = []
 
@@ -92,10 +92,10 @@ class Strides:
         along = self._products(step, last)
         before = self._products(last, last) + 1e-200
         keeps_direction = along > 0.98 * np.sqrt(before * self._products(step, step))
-        size = np.abs(step).max(axis=1) if self._independent else self._team.max(np.abs(step))
+        size = np.abs(step).max(axis=1) if self._independent else self._comm.max(np.abs(step))
         longest = 1 / np.maximum(np.abs(1 - along / before), size / NEAR + 1e-4)
         return np.where(keeps_direction, np.maximum(longest, 1), 1)
 
     def _products(self, one: Array, other: Array) -> Array:
         own = np.sum(one * other, axis=1)
-        return own if self._independent else np.full_like(own, self._team.sum(own))
+        return own if self._independent else np.full_like(own, self._comm.sum(own))

@@ -35,7 +35,7 @@ def spans_of(body: Body, state: WallState, inflow: Array) -> Spans:
     own = Spans(
         np.array([part.min(initial=np.inf) for part in parts]), np.array([part.max(initial=0) for part in parts])
     )
-    first, *others = body.shape.team.collect(own)
+    first, *others = body.shape.comm.collect(own)
     for other in others:
         first |= other
     return first

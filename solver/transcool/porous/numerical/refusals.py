@@ -59,7 +59,7 @@ def failure(section: Section, flow_work: Array) -> TranscoolError:
 
     hottest = np.nan_to_num(temperatures.max(axis=(1, 2)), nan=np.inf)
     error: TranscoolError | None = _worst(body, FROZEN - temperatures.min(axis=(1, 2)), frozen)
-    if error is None and body.shape.team.max(hottest) < RUNAWAY:
+    if error is None and body.shape.comm.max(hottest) < RUNAWAY:
         error = backflow(section) or objection(section, pore_mach_numbers(section, flow_work))
     error = error or backflow(section) or _worst(body, hottest, unsteady)
     assert error is not None
@@ -74,12 +74,12 @@ def _step_hint(body: Body) -> str:
 
 def _worst(body: Body, severity: Array, error: Callable[[int], SolutionError]) -> SolutionError | None:
     """The error of the column, on any rank, whose severity is largest and above zero."""
-    team = body.shape.team
+    comm = body.shape.comm
     own = float(np.fmax.reduce(severity, initial=0))
-    severities = team.collect(own)
+    severities = comm.collect(own)
     if max(severities) <= 0:
         return None
-    return team.collect(error(int(np.nanargmax(severity))) if own > 0 else None)[int(np.argmax(severities))]
+    return comm.collect(error(int(np.nanargmax(severity))) if own > 0 else None)[int(np.argmax(severities))]
 
 
 def backflow(section: Section) -> SolutionError | None:
@@ -104,7 +104,7 @@ def backflow(section: Section) -> SolutionError | None:
 
     error = None
     if supply.mass_flux is None:
-        reservoir = supply.reservoir_pressure or body.shape.team.max(pressure[section.flow.inflow > 0, 0])
+        reservoir = supply.reservoir_pressure or body.shape.comm.max(pressure[section.flow.inflow > 0, 0])
         unfed = body.open & (section.flow.inflow <= 0) & (gas_pressure >= reservoir)
         error = _worst(body, unfed * gas_pressure, from_below)
     return error or _worst(body, gas_pressure * (1 - 1e-12) - pressure[:, -1], from_the_side)
@@ -147,7 +147,7 @@ def _phase(section: Section) -> TranscoolError | None:
         return f"{body.shape.place(int(wetted[column]))}, {depth}"
 
     try:
-        with body.shape.team.together():
+        with body.shape.comm.together():
             if len(wetted) and problem.storage is None:
                 from transcool.properties.fluids import check_supply
 

@@ -14,11 +14,11 @@ _ROUGHNESS = 2e-4
 def rough_elements(body: Body, state: WallState, coolant: CoolantState, least_rise: float = 0.0) -> NDArray[np.bool_]:
     """Those in which any column's temperatures, enthalpy, drag or pressure are not resolved. It is collective."""
     temperatures = state.temperatures
-    team = body.shape.team
+    comm = body.shape.comm
     hottest = temperatures.max(axis=(1, 2))
     rise = hottest - temperatures.min(axis=(1, 2))
     if body.shape.network is not None:  # Neighbours warm a column that has no load of its own.
-        rise = np.maximum(rise, 0.3 * team.max(rise))
+        rise = np.maximum(rise, 0.3 * comm.max(rise))
     rise = np.maximum(rise, np.maximum(least_rise, 1e-6 * hottest))
     excess = state.pressures.excess
     drag = coolant.flow_work * coolant.viscosity
@@ -30,4 +30,4 @@ def rough_elements(body: Body, state: WallState, coolant: CoolantState, least_ri
         (excess, np.abs(excess).max(axis=1) + 1e-200),
     )
     tails = [(np.abs(body.depths.last_terms(field)) / span).max(axis=1, initial=0) for field, span in fields_and_ranges]
-    return np.max(team.collect(np.max(tails, axis=0)), axis=0) > _ROUGHNESS
+    return np.max(comm.collect(np.max(tails, axis=0)), axis=0) > _ROUGHNESS

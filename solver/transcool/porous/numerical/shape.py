@@ -15,7 +15,7 @@ from transcool.geometry.evening import evening
 from transcool.geometry.laplacian import Laplacian
 from transcool.geometry.neighbours import Sides, sides_of
 from transcool.interface import Array
-from transcool.parallel import ALONE, Team
+from transcool.parallel import ALONE, Communicator
 from transcool.porous.numerical.linear.network import Network
 from transcool.porous.numerical.linear.sharing import SharedMatrix
 from transcool.porous.solution import Place
@@ -40,7 +40,7 @@ class Shape:
     """Of their hot faces, m²."""
     place: Place
     thickness: float
-    team: Team = ALONE
+    comm: Communicator = ALONE
     curvature: Curvature | None = None
     """Of the whole wall; None where the columns keep their areas."""
     network: Network | None = None
@@ -56,13 +56,13 @@ class Shape:
         """On a line: a column's length along it at each depth, over that at the hot face."""
         if self.curvature is None:
             return np.ones((1, len(depths)))
-        return self.curvature.stretches(depths, self.team.share(len(self.curvature.values)))[:, 0]
+        return self.curvature.stretches(depths, self.comm.share(len(self.curvature.values)))[:, 0]
 
     def area_ratios(self, depths: Array) -> Array:
         """The area at each depth below the hot face over that of the hot face, for each column or for all."""
         if self.curvature is None:
             return np.ones((1, len(depths)))
-        return self.curvature.area_ratios(depths, self.team.share(len(self.curvature.values)))
+        return self.curvature.area_ratios(depths, self.comm.share(len(self.curvature.values)))
 
     def basis(self, depths: Array) -> Array:
         """The share of each of the network's Laplacians at each depth."""
@@ -73,10 +73,10 @@ class Shape:
         return np.ascontiguousarray(np.linalg.solve(chebyshev.chebvander(_SAMPLES, degree).T, at_depths.T))
 
 
-def shape_of(case: WallCase, surface: Surface, x: Array, linked: bool, team: Team) -> Shape:
+def shape_of(case: WallCase, surface: Surface, x: Array, linked: bool, comm: Communicator) -> Shape:
     """The columns under this rank's share of a surface, whose faces lie at these values of the case's x."""
-    share = team.share(len(surface))
-    shape = Shape(x[share], surface.areas[share], surface.part(share).place, case.thickness, team)
+    share = comm.share(len(surface))
+    shape = Shape(x[share], surface.areas[share], surface.part(share).place, case.thickness, comm)
     if not (linked or case.curved):
         return shape
     sides = sides_of(surface)
@@ -94,7 +94,7 @@ def _linked(shape: Shape, surface: Surface, sides: Sides) -> Shape:
     if curvature := shape.curvature:
         depths = shape.thickness * (_SAMPLES[1:] + 1) / 2
         laplacians += [laplacian.matrix(curvature.conduction_tensors(depth)) for depth in depths]
-    network = Network(laplacians, surface.areas, shape.team)
+    network = Network(laplacians, surface.areas, shape.comm)
     return replace(shape, network=network, narrowest=2 * float(sides.distance[sides.shared].min()))
 
 
@@ -105,11 +105,11 @@ def _with_cross_flow(shape: Shape, surface: Surface, sides: Sides) -> Shape:
     twin = sides.twin[shared]
     halves = np.where(shared % 2, 0.5, -0.5) / (sides.distance[shared] + sides.distance[twin])
     gradients = csr_array((halves, (sides.face[shared], sides.face[twin])), shape=(len(surface), len(surface)))
-    own = gradients[shape.team.share(len(surface))]
+    own = gradients[shape.comm.share(len(surface))]
     return replace(
         shape,
         link_gradients=own[network.column, network.target] if len(network.target) else np.empty(0),
-        evening=SharedMatrix(evening(sides, _FINEST_PRESSURE * shape.thickness), shape.team),
+        evening=SharedMatrix(evening(sides, _FINEST_PRESSURE * shape.thickness), shape.comm),
     )
 
 

@@ -61,7 +61,7 @@ class StraightFlow:
         # A coolant that cools on its way gains pressure as it slows. That counts against the linear term.
         linear = np.maximum(linear + np.minimum(quadratic, 0) * last, 1e-3 * linear)
         columns = (linear, np.maximum(quadratic, 0), body.open * body.shape.areas)
-        return delivered(problem.supply, problem.loads.pressure, *columns, body.shape.team)
+        return delivered(problem.supply, problem.loads.pressure, *columns, body.shape.comm)
 
     @cached_property
     def _viscous_path(self) -> Array:

@@ -65,7 +65,7 @@ class System:
     def _drift(self, slopes: Slopes) -> float:
         pairs = zip(self._watched, slopes.watched, strict=True)
         drifts = [np.max(np.abs(new - old) / (np.minimum(new, old) + 1e-200), initial=0) for old, new in pairs]
-        return self._body.shape.team.max(np.array(drifts))
+        return self._body.shape.comm.max(np.array(drifts))
 
     def _bands(self, slopes: Slopes) -> Array:
         columns, nodes, fields, _ = slopes.local.shape

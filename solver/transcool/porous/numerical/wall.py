@@ -102,7 +102,7 @@ class NumericalWall:
         assert self._equations is not None
         source = np.zeros((*heat.shape, len(PHASES)))
         source[..., SOLID] = heat / storage.duration
-        return self._team_max(np.abs(self._equations.heat.approximate(source)[..., SOLID]))
+        return self._overall_max(np.abs(self._equations.heat.approximate(source)[..., SOLID]))
 
     def finer(self, start: WallState, end: WallState) -> WallState | None:
         """The start of a step on finer elements, if the last stage, which reached its `end`, needs them."""
@@ -116,9 +116,9 @@ class NumericalWall:
     def uniform_state(self, problem: Problem, temperature: float) -> WallState:
         """A wall at one temperature, with the flow that it passes, on elements that suit that flow."""
         state = self._cold(problem, first_depths(self._case, Scales()), temperature)
-        supplied = self._coolant.state(np.array([temperature]), np.array([self._team_max(problem.loads.pressure)]))
+        supplied = self._coolant.state(np.array([temperature]), np.array([self._overall_max(problem.loads.pressure)]))
         scales = Scales(
-            capacity_flux=float(supplied.specific_heat[0]) * self._team_max(state.pressures.inflow),
+            capacity_flux=float(supplied.specific_heat[0]) * self._overall_max(state.pressures.inflow),
             fluid_conductivity=0.0 if self._case.model.fluid_conduction == "off" else float(supplied.conductivity[0]),
             finest_load=min(self._finest_load(), self._sudden_load(problem, temperature)),
             finest_at_back=self._sudden_back_face(problem, temperature),
@@ -140,7 +140,7 @@ class NumericalWall:
             mass_flux=np.maximum(outcome.flow.outflow, 0),
             fluid_temperature=face[:, FLUID].copy(),
             solid_temperature=face[:, SOLID].copy(),
-            reservoir_pressure=np.where(is_open, behind, self._team_max(behind[is_open])),
+            reservoir_pressure=np.where(is_open, behind, self._overall_max(behind[is_open])),
             _interior=interior,
             _findings=self._findings(interior, outcome) if examined else Findings(),
         )
@@ -160,7 +160,7 @@ class NumericalWall:
         if self._shape.evening is None:
             return problem
         pressure = problem.loads.pressure
-        highest = self._team_max(pressure)
+        highest = self._overall_max(pressure)
         felt = np.maximum(highest + self._shape.evening @ (pressure - highest), pressure / 2)
         return replace(problem, loads=replace(problem.loads, pressure=felt))
 
@@ -209,7 +209,7 @@ class NumericalWall:
         if self._case.transient is None:
             return inf
         face = np.full_like(problem.loads.heat_flux, temperature)
-        heat_flux = self._team_max(np.abs(heating_of(problem, None, face, 0 * face).heat_flux))
+        heat_flux = self._overall_max(np.abs(heating_of(problem, None, face, 0 * face).heat_flux))
         return _SUDDEN_RISE * min(values_of(self._case.layers[-1].solid_conductivity)) / max(heat_flux, 1e-9)
 
     def _sudden_back_face(self, problem: Problem, temperature: float) -> float:
@@ -218,5 +218,5 @@ class NumericalWall:
         is_sudden = jumps and self._case.transient is not None and not self._case.insulated
         return _THINNEST_IN_TIME * self._case.thickness if is_sudden else inf
 
-    def _team_max(self, values: Array) -> float:
-        return self._shape.team.max(values)
+    def _overall_max(self, values: Array) -> float:
+        return self._shape.comm.max(values)

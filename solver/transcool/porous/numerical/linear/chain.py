@@ -14,9 +14,9 @@ class Chain:
     def __init__(self, bands: Array, network: Network, sheets: Sheets, carriage: Carriage | None) -> None:
         place = network.chain
         assert place is not None
-        self._team = network.team
+        self._comm = network.comm
         self._order = np.argsort(place)
-        self._own = place[network.team.share(network.count)]
+        self._own = place[network.comm.share(network.count)]
         own = network.conductances(sheets)
         beyond = -own
         if carriage is not None:
@@ -38,7 +38,7 @@ class Chain:
     approximate = solve
 
     def _in_order(self, own: Array) -> Array:
-        return self._team.join(own.ravel()).reshape(-1, *own.shape[1:])[self._order]
+        return self._comm.join(own.ravel()).reshape(-1, *own.shape[1:])[self._order]
 
 
 class _Blocks:

@@ -12,7 +12,7 @@ from transcool.geometry.laplacian import Matrix
 from transcool.interface import Array, Indices
 from transcool.jit import kernel_array
 from transcool.limits import MAX_COUPLED_COLUMNS
-from transcool.parallel import Team
+from transcool.parallel import Communicator
 from transcool.porous.numerical.linear.kernels import Links, add_conductances, add_outflows
 from transcool.porous.numerical.linear.sharing import Halo, SharedMatrix
 
@@ -49,8 +49,8 @@ class Network:
     Flows count per area of the column that they leave. All methods are collective.
     """
 
-    def __init__(self, laplacians: Sequence[Matrix], areas: Array, team: Team) -> None:
-        self.team = team
+    def __init__(self, laplacians: Sequence[Matrix], areas: Array, comm: Communicator) -> None:
+        self.comm = comm
         self.count = len(areas)
         self._laplacians = laplacians
         self._areas = areas
@@ -58,7 +58,7 @@ class Network:
         self._pattern: Matrix = (pattern - diags_array(pattern.diagonal())).tocsr()
         self._pattern.eliminate_zeros()
         self._pattern.sort_indices()
-        share = team.share(self.count)
+        share = comm.share(self.count)
         own = np.arange(share.start, share.stop)
         rows = self._pattern[share]
         self._starts = rows.indptr.astype(np.int64)
@@ -66,7 +66,7 @@ class Network:
         """For each link, the one among this rank's columns that it leaves."""
         self.target: Indices = rows.indices.astype(np.int64)
         """For each link, the one among all columns that it leads to."""
-        self._halo = Halo(np.r_[own, self.target], self.count, team)
+        self._halo = Halo(np.r_[own, self.target], self.count, comm)
         self._own = self._halo.positions(own)
         self._other = self._halo.positions(self.target)
         origin = own[self.column]
@@ -96,7 +96,7 @@ class Network:
 
     def first_is_local(self, sheets: Sheets) -> bool:
         """Whether the first of two fields conducts nowhere."""
-        return sheets.fields == 2 and not self.team.max(sheets.conductance[:, ::2]) > 0
+        return sheets.fields == 2 and not self.comm.max(sheets.conductance[:, ::2]) > 0
 
     def total_conductances(self, sheets: Sheets) -> Array:
         """The sum of each node's positive conductances."""
@@ -154,7 +154,7 @@ class Network:
         laplacians = [(interpolation.T @ fine @ interpolation).tocsr() for fine in self._laplacians]
         average = diags_array(1 / areas) @ interpolation.T @ diags_array(self._areas)
         return Coarsening(
-            Network(laplacians, areas, self.team),
-            SharedMatrix(average, self.team),
-            SharedMatrix(interpolation, self.team),
+            Network(laplacians, areas, self.comm),
+            SharedMatrix(average, self.comm),
+            SharedMatrix(interpolation, self.comm),
         )

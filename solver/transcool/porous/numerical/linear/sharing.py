@@ -1,24 +1,24 @@
-"""Sparse matrices whose rows and columns are shared among ranks, as `Team.share` cuts them."""
+"""Sparse matrices whose rows and columns are shared among ranks, as `Communicator.share` cuts them."""
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from transcool.geometry.laplacian import Matrix
 from transcool.interface import Array, Indices
-from transcool.parallel import Team
+from transcool.parallel import Communicator
 
 
 class Halo:
     """Fetches the `needed` rows of arrays that have `count` rows over all ranks. It is collective."""
 
-    def __init__(self, needed: Indices, count: int, team: Team) -> None:
-        self._team = team
-        self.needed = np.arange(count) if team.size == 1 else np.unique(needed)
-        if team.size > 1:
-            starts = team.collect(team.share(count).start)
+    def __init__(self, needed: Indices, count: int, comm: Communicator) -> None:
+        self._comm = comm
+        self.needed = np.arange(count) if comm.size == 1 else np.unique(needed)
+        if comm.size > 1:
+            starts = comm.collect(comm.share(count).start)
             wanted = np.split(self.needed, np.searchsorted(self.needed, starts[1:]))
-            asked = team.communicator.alltoall(wanted)
-            self._sent = np.concatenate(asked) - starts[team.rank]
+            asked = comm.mpi.alltoall(wanted)
+            self._sent = np.concatenate(asked) - starts[comm.rank]
             self._sent_counts = np.array([len(rows) for rows in asked])
             self._received_counts = np.array([len(rows) for rows in wanted])
 
@@ -28,11 +28,11 @@ class Halo:
 
     def fetch(self, own: Array) -> Array:
         """The needed rows, from each rank's own."""
-        if self._team.size == 1:
+        if self._comm.size == 1:
             return own
         fetched = np.empty((len(self.needed), *own.shape[1:]))
         size = int(np.prod(own.shape[1:]))
-        self._team.communicator.Alltoallv(
+        self._comm.mpi.Alltoallv(
             (np.ascontiguousarray(own[self._sent]), size * self._sent_counts), (fetched, size * self._received_counts)
         )
         return fetched
@@ -41,9 +41,9 @@ class Halo:
 class SharedMatrix:
     """This rank's rows of a matrix that all ranks know."""
 
-    def __init__(self, matrix: Matrix, team: Team) -> None:
-        rows = matrix.tocsr()[team.share(matrix.shape[0])]
-        self._halo = Halo(rows.indices, matrix.shape[1], team)
+    def __init__(self, matrix: Matrix, comm: Communicator) -> None:
+        rows = matrix.tocsr()[comm.share(matrix.shape[0])]
+        self._halo = Halo(rows.indices, matrix.shape[1], comm)
         shape = (rows.shape[0], len(self._halo.needed))
         self._rows = csr_array((rows.data, self._halo.positions(rows.indices), rows.indptr), shape=shape)
 

@@ -71,12 +71,12 @@ class _Multigrid:
         return self._cycle(right, None)
 
     def solve(self, right: Array) -> Array:
-        team = self._network.team
-        mixer = AndersonMixer(10, 1e-6, team.collect)
+        comm = self._network.comm
+        mixer = AndersonMixer(10, 1e-6, comm.collect)
         solution = self._cycle(right, None)
         for _ in range(_MOST_CYCLES):
             improved = self._cycle(right, solution)
-            if not team.max(np.abs(improved - solution)) > 1e-10 * team.max(np.abs(improved)):
+            if not comm.max(np.abs(improved - solution)) > 1e-10 * comm.max(np.abs(improved)):
                 break
             solution = mixer.mix(improved, improved - solution)
         return improved

@@ -8,7 +8,7 @@ import sys
 import numpy as np
 import pytest
 
-from openfoam.channel import FACES, ROOT, edit, falls_idle, needs_openfoam, processes_in, start
+from adapters.openfoam.channel import FACES, ROOT, edit, falls_idle, needs_openfoam, processes_in, start
 from transcool.errors import SolutionError
 from transcool.interface import Response
 from transcool_adapters.openfoam.programs import output_of
@@ -18,7 +18,7 @@ pytestmark = needs_openfoam
 WALL = Response(np.full(FACES, 700.0), np.full(FACES, 1.8))
 PARTICIPANT = """
 import pathlib, sys
-from openfoam.channel import start
+from adapters.openfoam.channel import start
 with start(pathlib.Path(sys.argv[1]), ranks=int(sys.argv[2])):
     print("started", flush=True)
     sys.stdin.read()

@@ -3,7 +3,18 @@
 import numpy as np
 import pytest
 
-from plane.walls import OPTIONS, PLENUM, RESERVOIR, SEALED, SUPPLY, case_2, differences, peaked, plane_wall, uniform
+from porous.plane.walls import (
+    OPTIONS,
+    PLENUM,
+    RESERVOIR,
+    SEALED,
+    SUPPLY,
+    case_2,
+    differences,
+    peaked,
+    plane_wall,
+    uniform,
+)
 from transcool.interface import Loads
 from transcool.porous import Robin, interior_of
 

@@ -81,10 +81,10 @@ def test_a_rank_that_fails_while_the_others_wait_for_it_ends_them(tmp_path):
 from transcool import InputError
 from transcool.cli.guard import guarded
 
-def command(team):
-    if team.rank == 1:
+def command(comm):
+    if comm.rank == 1:
         raise InputError("only here")
-    team.collect(None)
+    comm.collect(None)
 
 raise SystemExit(guarded(command))
 """

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from openfoam.channel import FACES, edit, in_order, needs_openfoam, reported, start
+from adapters.openfoam.channel import FACES, edit, in_order, needs_openfoam, reported, start
 from transcool.interface import Response
 from transcool_adapters.openfoam.programs import output_of
 

@@ -23,9 +23,9 @@ def respond(wall, points):
 
 
 def main(folder, dimensions, wall):
-    team = world()
-    solver = open_solver(*read_config(folder / "adapter.json", "su2", Su2Settings), dimensions, team)
-    points = solver.patch.centres[team.share(len(solver.patch.centres))]
+    comm = world()
+    solver = open_solver(*read_config(folder / "adapter.json", "su2", Su2Settings), dimensions, comm)
+    points = solver.patch.centres[comm.share(len(solver.patch.centres))]
     try:
         if wall == "terminated":
             os.kill(os.getpid(), signal.SIGTERM)
@@ -36,8 +36,8 @@ def main(folder, dimensions, wall):
     finally:
         solver.close()
     fields = {"points": points, **vars(loads)}
-    whole = {name: np.concatenate(team.collect(part)) for name, part in fields.items()}
-    if team.leads:
+    whole = {name: np.concatenate(comm.collect(part)) for name, part in fields.items()}
+    if comm.leads:
         np.savez(folder / "result.npz", **whole, **vars(solver.status()))
 
 

@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from numerical.numerical_walls import (
+from porous.numerical.numerical_walls import (
     CASE_2,
     LENGTH,
     imbalance,

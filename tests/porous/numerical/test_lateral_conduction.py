@@ -8,7 +8,17 @@ from scipy.sparse.linalg import cg
 
 from collocation import solve_column
 from exact_column import ExactColumn
-from numerical.numerical_walls import CASE_2, LENGTH, imbalance, line, ring_line, rolled, square, uneven_edges, wall_on
+from porous.numerical.numerical_walls import (
+    CASE_2,
+    LENGTH,
+    imbalance,
+    line,
+    ring_line,
+    rolled,
+    square,
+    uneven_edges,
+    wall_on,
+)
 from transcool import InputError
 from transcool.geometry import surface_of
 from transcool.geometry.curvature import curvature_of

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from su2.duct import CONFIGURATION, SPECIFIC_HEAT, write_duct
-from su2.running import run
+from adapters.su2.duct import CONFIGURATION, SPECIFIC_HEAT, write_duct
+from adapters.su2.running import run
 from transcool.errors import InputError
 from transcool_adapters.su2.options import read_options
 from transcool_adapters.su2.setup import read_setup

@@ -4,9 +4,9 @@ import re
 
 import pytest
 
-from openfoam.channel import edit, needs_openfoam, start
+from adapters.openfoam.channel import edit, needs_openfoam, start
 from transcool.errors import InputError
-from transcool.parallel import Team
+from transcool.parallel import Communicator
 from transcool_adapters.openfoam import installed
 from transcool_adapters.openfoam.checks import check_case
 from transcool_adapters.openfoam.programs import output_of
@@ -100,7 +100,7 @@ def test_a_case_that_is_not_prepared(channel):
 
 def test_the_participant_is_one_process(channel):
     with pytest.raises(InputError, match="without mpiexec"):
-        start(channel, team=Team(size=2))
+        start(channel, comm=Communicator(size=2))
 
 
 def test_a_missing_program_is_named(channel, monkeypatch):

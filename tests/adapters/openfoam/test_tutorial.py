@@ -12,7 +12,7 @@ import numpy as np
 import preciceadapterschema
 import pytest
 
-from openfoam.channel import ROOT, TUTORIAL, edit, needs_openfoam, processes_in, reported
+from adapters.openfoam.channel import ROOT, TUTORIAL, edit, needs_openfoam, processes_in, reported
 from transcool_adapters.config import read_config
 from transcool_adapters.fields import wall_fields
 from transcool_adapters.openfoam.dictionary import read_dictionary

@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from openfoam.channel import make_channel
+from adapters.openfoam.channel import make_channel
 
 
 @pytest.fixture(scope="session")

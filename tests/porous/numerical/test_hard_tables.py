@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from numerical.numerical_walls import CASE_2, LENGTH
+from porous.numerical.numerical_walls import CASE_2, LENGTH
 from transcool import SolutionError, solve_columns
 from transcool.coupling import FaceLoads, GivenLoads, domains_of, solve_wall
 from transcool.geometry import sample_surface

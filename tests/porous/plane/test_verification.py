@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from plane import manufactured
-from plane.walls import (
+from porous.plane import manufactured
+from porous.plane.walls import (
     OPTIONS,
     PLENUM,
     RESERVOIR,

@@ -9,7 +9,7 @@ import pytest
 
 from collocation import solve_column
 from exact_column import random_column
-from numerical.numerical_walls import CASE_2, numerical
+from porous.numerical.numerical_walls import CASE_2, numerical
 from reference_walls import REFERENCES
 from transcool import Case, InputError, SolutionError, solve_columns
 from transcool.case import wall_of

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import transcool
-from su2.running import needs_su2, run
+from adapters.su2.running import needs_su2, run
 from support import TUTORIAL, needs_precice, summary, table
 from transcool_adapters.su2.setup import read_setup
 

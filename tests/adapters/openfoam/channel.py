@@ -18,7 +18,7 @@ from transcool_adapters.config import read_config
 from transcool_adapters.openfoam import OpenFoamSettings, open_solver
 from transcool_adapters.openfoam.programs import output_of
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 TUTORIAL = ROOT / "tutorials" / "cooled-channel"
 FACES = 8
 
@@ -42,9 +42,9 @@ def edit(file, pattern, replacement):
     file.write_text(text)
 
 
-def start(folder, dimensions=2, team=ALONE, **settings):
+def start(folder, dimensions=2, comm=ALONE, **settings):
     config, own = read_config(folder / "precice-adapter-config.json", "openfoam", OpenFoamSettings)
-    return closing(open_solver(config, own.model_copy(update=settings), dimensions, team))
+    return closing(open_solver(config, own.model_copy(update=settings), dimensions, comm))
 
 
 def reported(folder, function):

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from numerical.numerical_walls import CASE_2
+from porous.numerical.numerical_walls import CASE_2
 from transcool import SolutionError, solve_columns
 from transcool.porous import interior_of
 from transcool.porous.numerical import BATCH

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 from skfem import LinearForm
 
-from plane.walls import case_2
+from porous.plane.walls import case_2
 from transcool.case import wall_of
 from transcool.porous.constants import constants_of
 from transcool.porous.plane.energy import Energy, Heating

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from su2.duct import ELEMENTS, SAMPLE, SPECIFIC_HEAT, dimensions_of, mesh_of, mesh_text, write_duct
-from su2.running import drive, needs_su2, run, solve
+from adapters.su2.duct import ELEMENTS, SAMPLE, SPECIFIC_HEAT, dimensions_of, mesh_of, mesh_text, write_duct
+from adapters.su2.running import drive, needs_su2, run, solve
 from support import table
 from transcool_adapters.su2.solver import ROUND
 

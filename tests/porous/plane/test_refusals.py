@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 
-from plane.walls import RESERVOIR, SEPARATE, SUPPLY, case_2, peaked, plane_wall, uniform
+from porous.plane.walls import RESERVOIR, SEPARATE, SUPPLY, case_2, peaked, plane_wall, uniform
 from transcool.errors import SolutionError
 from transcool.interface import Loads
 

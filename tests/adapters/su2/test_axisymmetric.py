@@ -7,8 +7,8 @@ import subprocess
 import numpy as np
 import pytest
 
-from su2.duct import SPECIFIC_HEAT, mesh_text, write_duct
-from su2.running import needs_su2
+from adapters.su2.duct import SPECIFIC_HEAT, mesh_text, write_duct
+from adapters.su2.running import needs_su2
 from support import TUTORIAL, execute, needs_precice, summary, table
 
 pytestmark = [needs_su2, needs_precice]
