@@ -127,3 +127,19 @@ def test_a_case_is_built_and_varied_without_a_file(case):
     varied = case.replace({"coolant.reservoir_pressure": np.float64(2e6), "sample.columns": np.float64(5)})
     assert (varied.coolant.mass_flow, varied.coolant.reservoir_pressure, varied.sample.columns) == (None, 2e6, 5)
     assert Case(hot_gas=case.hot_gas).sample is None
+
+
+@pytest.mark.parametrize(
+    ("values", "warning"),
+    [
+        ({"hot_gas.pressure": 10}, "if you meant bar"),
+        ({"material.porosity": {"x": [0, 0.061], "value": [0.1, 0.2]}}, "so one value holds all over it"),
+    ],
+)
+def test_a_python_caller_is_warned_once_of_an_implausible_value(case, caplog, values, warning):
+    doubtful = case.replace(values)
+    doubtful.replace({"coupling.tolerance": 0.02})
+    assert caplog.text.count(warning) == 1
+    caplog.clear()
+    Case(**doubtful.model_dump(exclude_unset=True))
+    assert caplog.text.count(warning) == 1

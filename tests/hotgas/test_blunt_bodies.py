@@ -8,7 +8,7 @@ import pytest
 import transcool
 from support import write_table
 from transcool import InputError, load_case, run
-from transcool.case import likely_slips
+from transcool.case import implausible_values
 from transcool.coupling import sample_area
 
 NOSE = load_case(Path(transcool.__file__).with_name("case") / "examples/nose-tip/case.toml", {"sample.columns": 20})
@@ -57,8 +57,8 @@ def test_a_column_of_an_unknown_name_gets_a_warning(tmp_path):
     write_table(tmp_path / "duct.csv", x=[-0.1, 0, 0.1], y=[0.05, 0.025, 0.05], p_e=[9e6, 5e6, 1e6])
     throat = Path(transcool.__file__).with_name("case") / "examples/rocket-throat/case.toml"
     case = load_case(throat)
-    assert not list(likely_slips(case, ()))
-    (slip,) = likely_slips(case.replace({"hot_gas.contour": str(tmp_path / "duct.csv")}), ())
+    assert not list(implausible_values(case))
+    (slip,) = implausible_values(case.replace({"hot_gas.contour": str(tmp_path / "duct.csv")}), ())
     assert "no use is made of 'p_e'" in slip
 
 

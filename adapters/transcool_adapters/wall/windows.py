@@ -5,7 +5,7 @@ from collections import deque
 
 import numpy as np
 
-from transcool.case import Case
+from transcool.case import Case, variant
 from transcool.coupling.external import ExternalWall
 from transcool.errors import InputError, SolutionError
 from transcool.interface import Array
@@ -38,7 +38,7 @@ def timed_case(case: Case, scheme: Scheme, config: AdapterConfig) -> Case:
         scheme.end_time,
         case.transient.duration,
     )
-    return case.replace({"transient.duration": scheme.end_time})
+    return variant(case, {"transient.duration": scheme.end_time})
 
 
 class WindowJudge:

@@ -1,11 +1,11 @@
 """The case: its tables, and reading and checking them."""
 
-from transcool.case.case import Case, case_at, case_keys, declaration, gas_of, timetables_of, unit_of, wall_of
+from transcool.case.case import Case, case_at, case_keys, declaration, gas_of, timetables_of, unit_of, variant, wall_of
 from transcool.case.files import case_text, example_case, example_text, load_case, store_case, stored_names
 from transcool.case.hot_gas import HotGas
 from transcool.case.keys import Curve
 from transcool.case.methods import Coupling
-from transcool.case.slips import likely_slips
+from transcool.case.plausibility import implausible_values
 from transcool.case.wall import USUAL_COLUMNS, Coolant, Layer, Radiation, Sample
 from transcool.case.wall_case import WallCase
 
@@ -27,11 +27,12 @@ __all__ = [
     "example_case",
     "example_text",
     "gas_of",
-    "likely_slips",
+    "implausible_values",
     "load_case",
     "store_case",
     "stored_names",
     "timetables_of",
     "unit_of",
+    "variant",
     "wall_of",
 ]

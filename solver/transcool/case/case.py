@@ -1,5 +1,6 @@
 """A whole case, checked as it is built."""
 
+import logging
 from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import Any, get_args
@@ -17,9 +18,13 @@ from transcool.case.wall import Coolant, Layer, Material, Radiation, Sample
 from transcool.case.wall_case import WallCase
 from transcool.errors import InputError, suggest
 
+_log = logging.getLogger(__name__)
+
 
 class Case(Table):
     """A simulation's input. It is immutable, and each key is an attribute, such as `case.coolant.mass_flow`.
+
+    A value that is valid, but probably not meant, is logged as a warning.
 
     Args:
         **tables: A dictionary for each table of the case file, in SI units; for `layer`, a list of them.
@@ -39,6 +44,13 @@ class Case(Table):
     coupling: Coupling = Coupling()
 
     def __init__(self, /, **tables: Any) -> None:
+        from transcool.case.plausibility import implausible_values
+
+        self._take(tables)
+        for warning in implausible_values(self):
+            _log.warning("%s", warning)
+
+    def _take(self, tables: Mapping[str, Any]) -> None:
         plain = {name: _plain(table) for name, table in tables.items() if table is not None}
         problems = []
         try:
@@ -55,12 +67,31 @@ class Case(Table):
                 table. A key that stands in place of others removes them.
 
         Returns:
-            The new case.
+            The new case. What it has newly got that is probably not meant is logged as a warning.
 
         Raises:
             InputError: If a key is unknown, or the new case has faults.
         """
-        return Case(**override(self.model_dump(exclude_unset=True), values))
+        from transcool.case.plausibility import implausible_values
+
+        case = variant(self, values)
+        known = set(implausible_values(self))
+        for warning in implausible_values(case, changed=values):
+            if warning not in known:
+                _log.warning("%s", warning)
+        return case
+
+
+def case_of(tables: Mapping[str, Any]) -> Case:
+    """`Case(**tables)` without its warnings, for a caller that gives them itself."""
+    case = Case.__new__(Case)
+    case._take(tables)
+    return case
+
+
+def variant(case: Case, values: Mapping[str, Any]) -> Case:
+    """`case.replace(values)` without its warnings, for values that are not the user's."""
+    return case_of(override(case.model_dump(exclude_unset=True), values))
 
 
 def _timetables(case: Case) -> Iterator[tuple[str, str, Curve]]:

@@ -63,7 +63,7 @@ def composition_from(value: Any) -> dict[str, float] | None:
     return {name: float(fraction) for name, fraction in value.items()}
 
 
-def composition_slips(composition: Mapping[str, float] | None) -> Iterator[str]:
+def implausible_composition(composition: Mapping[str, float] | None) -> Iterator[str]:
     """A warning if the mole fractions add up to neither 1 nor 100, as a species may be missing."""
     total = sum(composition.values()) if composition else 1.0
     if min(abs(total - 1), abs(total / 100 - 1)) > 0.01:

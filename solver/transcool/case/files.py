@@ -11,9 +11,9 @@ from typing import Any
 import tomli_w
 
 from transcool.case.beside import with_files_read
-from transcool.case.case import Case, override
+from transcool.case.case import Case, case_of, override
 from transcool.case.pasted import parse_toml
-from transcool.case.slips import likely_slips
+from transcool.case.plausibility import implausible_values
 from transcool.errors import InputError
 from transcool.limits import MAX_SETTINGS_BYTES
 from transcool.text import naming, read_text
@@ -38,11 +38,11 @@ def load_case(path: str | PathLike[str], overrides: Mapping[str, Any] | None = N
     with naming(Path(path)):
         tables = parse_toml(text)
     try:
-        case = Case(**with_files_read(override(tables, overrides or {}), Path(path).parent, overrides or {}))
+        case = case_of(with_files_read(override(tables, overrides or {}), Path(path).parent, overrides or {}))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    for slip in likely_slips(case, overrides or {}):
-        _log.warning("%s: %s", path, slip)
+    for warning in implausible_values(case, overrides or {}):
+        _log.warning("%s: %s", path, warning)
     return case
 
 

@@ -49,7 +49,7 @@ class HotGas(Table):
     temperature: Annotated[
         _Varying | None,
         temperature_key(
-            "the inflow's static temperature", slip=CELSIUS._replace(high=40), **_in_place_of("total_temperature")
+            "the inflow's static temperature", mistake=CELSIUS._replace(high=40), **_in_place_of("total_temperature")
         ),
     ] = None
     pressure: Annotated[

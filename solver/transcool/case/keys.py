@@ -44,7 +44,7 @@ class Curve(Table):
         return np.interp(argument, self.points, self.value)
 
 
-class Slip(NamedTuple):
+class UnitMistake(NamedTuple):
     """The range of values in which another unit is likelier than the SI one."""
 
     low: float
@@ -54,18 +54,18 @@ class Slip(NamedTuple):
     offset: float = 0.0
 
 
-CELSIUS = Slip(-273.15, 70, "°C", offset=273.15)
-BAR = Slip(0, 100, "bar", 1e5)
+CELSIUS = UnitMistake(-273.15, 70, "°C", offset=273.15)
+BAR = UnitMistake(0, 100, "bar", 1e5)
 
 
-def millimetres(low: float) -> Slip:
+def millimetres(low: float) -> UnitMistake:
     """For a length that is unusual from `low` metres on."""
-    return Slip(low, inf, "mm", 1e-3)
+    return UnitMistake(low, inf, "mm", 1e-3)
 
 
 @dataclass(frozen=True)
 class Key:
-    """The declaration of a key. Its bounds are wide: they catch slips, and keep products far from overflow."""
+    """The declaration of a key. Its bounds are wide: they catch mistakes, and keep products far from overflow."""
 
     meaning: str
     unit: str = ""
@@ -80,7 +80,7 @@ class Key:
     """What it takes in place of a number."""
     against: tuple[Argument, ...] = ()
     """The arguments against which it may be a table."""
-    slip: Slip | None = None
+    mistake: UnitMistake | None = None
     replaces: tuple[str, ...] = ()
     """The dotted keys in whose place it stands. Setting it with `--set` removes them."""
     follows: str | None = None
@@ -88,10 +88,11 @@ class Key:
 
     def hint(self, value: Any) -> str | None:
         """A remedy, if the value looks like one in another unit."""
-        slip = self.slip
-        if slip is None or not isinstance(value, int | float) or not slip.low <= value <= min(slip.high, 1e9):
+        mistake = self.mistake
+        if mistake is None or not isinstance(value, int | float) or not mistake.low <= value <= min(mistake.high, 1e9):
             return None
-        return f"if you meant {slip.unit}, write {value * slip.factor + slip.offset:g} ({self.unit or 'as a fraction'})"
+        meant = value * mistake.factor + mistake.offset
+        return f"if you meant {mistake.unit}, write {meant:g} ({self.unit or 'as a fraction'})"
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
         is_number = self.at_least is not None or self.above is not None
@@ -181,17 +182,17 @@ def _check_ascending(argument: str, points: tuple[float, ...]) -> None:
 
 def temperature_key(meaning: str, **more: Any) -> Key:
     """The declaration of a temperature."""
-    return Key(meaning, "K", at_least=1, at_most=1e4, **{"slip": CELSIUS, **more})
+    return Key(meaning, "K", at_least=1, at_most=1e4, **{"mistake": CELSIUS, **more})
 
 
 def pressure_key(meaning: str, **more: Any) -> Key:
     """The declaration of a pressure."""
-    return Key(meaning, "Pa", at_least=1, at_most=1e9, slip=BAR, **more)
+    return Key(meaning, "Pa", at_least=1, at_most=1e9, mistake=BAR, **more)
 
 
 def length_key(meaning: str, unusual_from: float, **more: Any) -> Key:
     """The declaration of a length."""
-    return Key(meaning, "m", at_least=1e-6, at_most=100, slip=millimetres(unusual_from), **more)
+    return Key(meaning, "m", at_least=1e-6, at_most=100, mistake=millimetres(unusual_from), **more)
 
 
 def gas_constant_key(meaning: str, **more: Any) -> Key:

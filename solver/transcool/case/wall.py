@@ -9,8 +9,8 @@ from transcool.case.fluids import fluid_name
 from transcool.case.keys import (
     Curve,
     Key,
-    Slip,
     Table,
+    UnitMistake,
     gas_constant_key,
     length_key,
     millimetres,
@@ -29,21 +29,21 @@ def _conductivity(meaning: str, **more: Any) -> Key:
 
 COOLANT_CONSTANTS = ("coolant.gas_constant", "coolant.specific_heat", "coolant.viscosity", "coolant.conductivity")
 
-_PERCENT = Slip(1, 100, "percent", 0.01)
-_THICKNESS = Key("L, from the back face to the hot face", "m", at_least=1e-6, below=1, slip=millimetres(0.5))
+_PERCENT = UnitMistake(1, 100, "percent", 0.01)
+_THICKNESS = Key("L, from the back face to the hot face", "m", at_least=1e-6, below=1, mistake=millimetres(0.5))
 _Varying = float | Curve
 
 
 def _specific_heat(meaning: str, at_least: float) -> Key:
-    slip = Slip(0, 50, "kJ/(kg K)", 1e3)
-    return Key(meaning, "J/(kg K)", at_least=at_least, at_most=1e5, slip=slip, against=("temperature",))
+    mistake = UnitMistake(0, 50, "kJ/(kg K)", 1e3)
+    return Key(meaning, "J/(kg K)", at_least=at_least, at_most=1e5, mistake=mistake, against=("temperature",))
 
 
 class Material(Table):
     """The porous material. Lateral values hold along the wall; left out, they equal those through it."""
 
     porosity: Annotated[
-        _Varying, Key("φ, the pores' share of the volume", at_least=0, below=1, slip=_PERCENT, against=("x",))
+        _Varying, Key("φ, the pores' share of the volume", at_least=0, below=1, mistake=_PERCENT, against=("x",))
     ]
     permeability: Annotated[
         _Varying,
@@ -133,7 +133,7 @@ class Sample(Table):
             "m",
             at_least=-100,
             at_most=100,
-            slip=millimetres(20),
+            mistake=millimetres(20),
         ),
     ] = 0.0
     length: Annotated[float | None, length_key("the extent along x, unless a mesh gives it", 10)] = None
@@ -236,7 +236,7 @@ class Radiation(Table):
 
     emissivity: Annotated[
         _Varying,
-        Key("ε, of the hot face", at_least=0, at_most=1, slip=_PERCENT._replace(low=1.5), against=("temperature",)),
+        Key("ε, of the hot face", at_least=0, at_most=1, mistake=_PERCENT._replace(low=1.5), against=("temperature",)),
     ]
     surroundings_temperature: Annotated[
         float, Key("the temperature of what the hot face sees", "K", at_least=0, at_most=1e4)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from transcool.case import Case
+from transcool.case import Case, variant
 from transcool.coupling.figures import wall_figures
 from transcool.coupling.iteration import Step
 from transcool.coupling.loop import Guess
@@ -115,7 +115,7 @@ def make_result(
         "residual": history[-1].residual if history else 0.0,
     }
     if domains.wall and columns:
-        case = case.replace({"model.lateral_conduction": domains.wall.lateral_conduction})
+        case = variant(case, {"model.lateral_conduction": domains.wall.lateral_conduction})
         summary |= wall_figures(case, domains.wall, columns)
         for note in summary["out_of_range"]:
             _log.warning("%s", note)

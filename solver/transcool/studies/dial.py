@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from transcool.case import Case, Curve, wall_of
+from transcool.case import Case, Curve, variant, wall_of
 from transcool.errors import InputError, SolutionError
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ class Dial:
             least = 1.0 if self.key == "coolant.reservoir_pressure" else 0.0  # A shut valve stays within the range.
             setting = {"time": self._table.points, "value": [max(value * each, least) for each in self._table.value]}
         try:
-            return self._case.replace({self.key: setting})
+            return variant(self._case, {self.key: setting})
         except InputError as error:
             raise SolutionError(str(error)) from None
 
@@ -50,7 +50,7 @@ def without_coolant(case: Case, vanishing_flow: float) -> Case:
         values["coolant.mass_flow"] = vanishing_flow
         if case.model.porous == "2d":  # The gas's pressure would drive more through the wall than that.
             values |= {f"{wall.name_of(layer)}.lateral_permeability": 0.0 for layer in range(len(wall.layers))}
-    return case.replace(values)
+    return variant(case, values)
 
 
 def check_leaves_supply(loads: "LoadFile", case: Case) -> None:

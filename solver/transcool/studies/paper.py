@@ -96,7 +96,7 @@ def _varied(case: Case, variant: _Variant) -> Case:
     values: dict[str, Any] = {"model.porous": variant.porous, "model.fluid_conduction": variant.fluid_conduction}
     if variant.conducts_like_solid:
         values["coolant.conductivity"] = wall_of(case).layers[0].solid_conductivity
-    return case.replace(values)
+    return variant(case, values)
 
 
 def compare(case: int, simulations: Simulations) -> Iterator[Comparison]:

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from transcool.case import Case, case_keys, declaration, gas_of, likely_slips, store_case, stored_names
+from transcool.case import Case, case_keys, declaration, gas_of, implausible_values, store_case, stored_names, variant
 from transcool.case.beside import files_fingerprint
 from transcool.coupling import run
 from transcool.errors import InputError, TranscoolError, suggest
@@ -151,18 +151,18 @@ def _points(vary: Mapping[str, Iterable[Any]]) -> list[Row]:
 
 
 def _check_points(case: Case, points: list[Row]) -> None:
-    """Refuse a sweep without any valid point, and warn once of each likely slip."""
+    """Refuse a sweep without any valid point, and warn once of each implausible value."""
     faults = []
-    slips: dict[str, None] = {}
+    doubts: dict[str, None] = {}
     for point in points:
         try:
-            slips |= dict.fromkeys(likely_slips(case.replace(point), point))
+            doubts |= dict.fromkeys(implausible_values(variant(case, point), point))
         except InputError as error:
             faults.append(f"At {_describe(point)}: {error}")
     if len(faults) == len(points):
         raise InputError(f"No point of the sweep is a valid case. {faults[0]}")
-    for slip in list(slips)[:_MOST_WARNINGS]:
-        _log.warning("%s", slip)
+    for doubt in list(doubts)[:_MOST_WARNINGS]:
+        _log.warning("%s", doubt)
 
 
 def _solve(case: Case, loads: "LoadFile | None", names: list[str], task: tuple[str, Row]) -> tuple[str, Row, list[str]]:
@@ -170,7 +170,7 @@ def _solve(case: Case, loads: "LoadFile | None", names: list[str], task: tuple[s
     key, point = task
     try:
         with _without_iteration_log(), holding_warnings() as warnings:
-            varied = case.replace(point)
+            varied = variant(case, point)
             summary = (run(varied) if loads is None else solve_under(varied, loads)).summary
     except TranscoolError as error:
         summary = {"failure": " ".join(str(error).split())}

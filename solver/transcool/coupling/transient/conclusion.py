@@ -6,7 +6,7 @@ from dataclasses import replace
 from math import nextafter
 from typing import Any
 
-from transcool.case import Case, case_at
+from transcool.case import Case, case_at, variant
 from transcool.coupling.figures import with_imbalance
 from transcool.coupling.iteration import Step
 from transcool.coupling.result import Domains, Result, make_result
@@ -43,7 +43,7 @@ def transient_result(
             "would enter it. Those columns carried no flow, and the heating by that gas is left out",
             *record.unfed,
         )
-    as_run = case.replace({"model.lateral_conduction": wall.lateral_conduction})
+    as_run = variant(case, {"model.lateral_conduction": wall.lateral_conduction})
     return replace(at_end, case=as_run, summary={**at_end.summary, **figures})
 
 

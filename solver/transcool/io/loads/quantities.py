@@ -8,7 +8,7 @@ import numpy as np
 from transcool.errors import InputError
 from transcool.interface import Array
 from transcool.io.loads.conventions import pressure_offset, with_our_sign
-from transcool.io.loads.ranges import check_for_a_total, check_ranges, warn_of_slips
+from transcool.io.loads.ranges import check_for_a_total, check_ranges, warn_of_implausible
 from transcool.text.columns import Choice, Chooser
 from transcool.text.names import QUANTITIES, tidy
 
@@ -48,7 +48,7 @@ def take_loads(chooser: Chooser, axes: Sequence[str], reference_pressure: float 
         values["heat_flux"] *= -np.sign(values.pop("outsign"))
         origins["heat_flux"] = f"{_column_and_unit('heat_flux', choices['heat_flux'])}, reversed where outsign is +1"
     check_ranges(values, chooser.source.where)
-    warn_of_slips(chooser.path, choices, values)
+    warn_of_implausible(chooser.path, choices, values)
     return Taken(choices, values, origins)
 
 

@@ -47,7 +47,7 @@ def check_for_a_total(values: Mapping[str, Array], where: Callable[[int], str]) 
         raise InputError(f"{where(last)} is the sum of the rows above it, and no point of the wall; remove it")
 
 
-def warn_of_slips(path: Path, choices: Mapping[str, Choice], values: Mapping[str, Array]) -> None:
+def warn_of_implausible(path: Path, choices: Mapping[str, Choice], values: Mapping[str, Array]) -> None:
     """Warn of loads that are valid, but unlikely."""
     for quantity, (smallest, units, example) in _SMALLEST_USUAL.items():
         choice = choices.get(quantity)

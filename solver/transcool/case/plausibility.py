@@ -4,7 +4,7 @@ from collections.abc import Container, Iterator
 from math import inf
 
 from transcool.case.case import Case, declaration
-from transcool.case.composition import composition_slips
+from transcool.case.composition import implausible_composition
 from transcool.case.entries import Entries
 
 _MOST_NAMED = 10
@@ -12,7 +12,7 @@ _LARGEST_USUAL_MASS_FLUX = 100.0
 _LARGEST_USUAL_BLOWING_RATIO = 0.2
 
 
-def likely_slips(case: Case, changed: Container[str]) -> Iterator[str]:
+def implausible_values(case: Case, changed: Container[str] = ()) -> Iterator[str]:
     """A warning for each value that looks like one in another unit, or that a `changed` key has left behind."""
     values = Entries(case.model_dump(exclude_none=True))
     for key, value in values.items():
@@ -22,8 +22,11 @@ def likely_slips(case: Case, changed: Container[str]) -> Iterator[str]:
             yield f"{key} = {value:g} is unusual; {hint}"
         leader = declared.follows and declared.follows.replace("material", key.rpartition(".")[0])
         if leader and leader in changed and key not in changed:
-            yield f"{key} stays {str(value).lower()}, as the case sets it; to let it follow {leader}, add --set {key}="
-    yield from composition_slips(values.get("hot_gas.composition"))
+            yield (
+                f"{key} stays {str(value).lower()}, as the case sets it; to let it follow {leader}, add --set {key}= "
+                "(in Python, None)"
+            )
+    yield from implausible_composition(values.get("hot_gas.composition"))
     yield from _tables_beside_the_sample(values)
     if case.hot_gas and (contour := case.hot_gas.contour) and contour.unused:
         names = ", ".join(repr(name[:80]) for name in contour.unused[:_MOST_NAMED])
