@@ -40,6 +40,47 @@ def test_a_kernel_is_compiled_once(tmp_path, change, cache):
         assert run.stdout.split() == ["25.0", hits, cache], run.stderr
 
 
+def said_by_a_run(folder, change=""):
+    """The number of cache hits, and the warnings."""
+    if not (folder / "kernels.py").exists():
+        (folder / "kernels.py").write_text(KERNELS)
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")}
+    run = execute(sys.executable, "-B", "-c", PROGRAM.format(change=change), cwd=folder, env=environment)
+    result, hits, _ = run.stdout.split()
+    assert result == "25.0"
+    return int(hits), run.stderr
+
+
+@pytest.mark.parametrize(
+    ("ending", "damaged"),
+    [("nbi", lambda whole: b""), ("nbc", lambda whole: whole.replace(b"\x7fELF", b"\0\0\0\0"))],
+    ids=["an empty index", "changed machine code"],
+)
+def test_a_damaged_cache_is_named_and_mended(tmp_path, ending, damaged):
+    said_by_a_run(tmp_path)
+    (path,) = tmp_path.glob(f"cache/**/*.{ending}")
+    path.write_bytes(damaged(path.read_bytes()))
+    hits, warnings = said_by_a_run(tmp_path)
+    assert (hits, warnings.count(str(tmp_path / "cache"))) == (0, 1)
+    assert said_by_a_run(tmp_path) == (1, "")
+
+
+FULL_DISK = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (64, 64))"
+
+
+@pytest.mark.parametrize("change", [FULL_DISK, "open('cache', 'w')"], ids=["full", "no folder"])
+def test_a_cache_that_cannot_be_written_is_named(tmp_path, change):
+    _, warnings = said_by_a_run(tmp_path, change)
+    assert warnings.count(f"{tmp_path / 'cache/transcool'} cannot be written") == 1
+    assert not list(tmp_path.rglob("*.nb[ic]"))
+
+
+def test_so_is_that_of_matplotlib(tmp_path):
+    program = f"{FULL_DISK}; import transcool.io.plots.style"
+    run = execute(sys.executable, "-B", "-c", program, env=os.environ | {"MPLCONFIGDIR": str(tmp_path)})
+    assert f"{tmp_path} cannot be written" in run.stderr
+
+
 def test_the_run_that_compiles_gives_the_very_digits_of_later_runs(workdir):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(workdir / "cache")}
     first, later = (

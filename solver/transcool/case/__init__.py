@@ -6,6 +6,7 @@ from transcool.case.hot_gas import HotGas
 from transcool.case.keys import Curve
 from transcool.case.methods import Coupling
 from transcool.case.plausibility import implausible_values
+from transcool.case.versions import library_versions
 from transcool.case.wall import USUAL_COLUMNS, Coolant, Layer, Radiation, Sample
 from transcool.case.wall_case import WallCase
 
@@ -28,6 +29,7 @@ __all__ = [
     "example_text",
     "gas_of",
     "implausible_values",
+    "library_versions",
     "load_case",
     "store_case",
     "stored_names",

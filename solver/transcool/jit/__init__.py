@@ -2,9 +2,9 @@
 
 import hashlib
 import inspect
-import logging
-import os
+import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast, overload
@@ -14,15 +14,16 @@ import numpy as np
 from numba.extending import register_jitable
 
 from transcool.interface import Array
+from transcool.jit.caches import cache_root, forgive_faults, warn_of_unwritable_cache
 
 try:
     from transcool.jit import internals, linking
 except (AttributeError, ImportError, TypeError, ValueError):  # The kernels also work with a Numba that has moved them.
     internals = linking = None  # type: ignore[assignment]
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+__all__ = ["cache_root", "compiled", "inner", "kernel_array", "law"]
 
-_log = logging.getLogger(__name__)
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 _SHARED_LAWS = Path(__file__).parents[1] / "properties" / "laws"
 """A kernel may call what stands in its own folder, and in this one."""
@@ -64,28 +65,42 @@ def kernel_array(values: Array) -> Array:
     return array if array.flags.writeable else array.copy()
 
 
-def cache_root() -> Path:
-    """The folder that holds what is computed once and kept. Raises `RuntimeError` for a user without a home."""
-    return Path(numba.config.CACHE_DIR or os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "transcool")
-
-
 def _dispatcher(function: Function, options: dict[str, Any]) -> Function:
     kernel = numba.njit(**_KERNEL_OPTIONS, **options)(function)
+    if folder := _writable_folder(Path(inspect.getfile(function)).parent):
+        with suppress(AttributeError, OSError, RuntimeError):  # Compilation is off, or Numba finds no source.
+            _enable_cache(kernel, folder)
+    return cast(Function, kernel)
+
+
+def _enable_cache(kernel: Any, folder: Path) -> None:
     configured = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder)
     try:
-        numba.config.CACHE_DIR = str(cache_root() / _cache_name(Path(inspect.getfile(function)).parent))
         if internals:
             internals.enable_quick_cache(kernel)
         else:
             kernel.enable_caching()
-    except (AttributeError, OSError, RuntimeError):
-        _log.debug("%s is not cached: no folder is writable, or compilation is off", function.__name__)
     finally:
         numba.config.CACHE_DIR = configured
-    return cast(Function, kernel)
+    forgive_faults(kernel._cache, kernel.py_func.__name__, folder.parent)
 
 
 @cache
+def _writable_folder(package: Path) -> Path | None:
+    """Left to find another folder, Numba would take one whose kernels go stale unnoticed."""
+    root = Path("~/.cache/transcool")
+    try:
+        root = cache_root()
+        folder = root / _cache_name(package)
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except (OSError, RuntimeError) as error:
+        warn_of_unwritable_cache(root, error)
+        return None
+    return folder
+
+
 def _cache_name(package: Path) -> str:
     # Numba misses a change in a kernel that is called from another file, so the folder is named after all of them.
     folders = (package, _SHARED_LAWS, Path(__file__).parent)

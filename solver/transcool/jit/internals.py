@@ -1,6 +1,9 @@
 """What saves time by reaching into Numba's internals. Any of them may move, and the kernels work without them."""
 
 import logging
+import pickle
+import zlib
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -8,6 +11,7 @@ from numba.core import event
 from numba.core.caching import CompileResultCacheImpl, FunctionCache
 from numba.core.cpu import CPUTargetOptions
 from numba.core.environment import Environment
+from numba.core.serialize import dumps
 
 _log = logging.getLogger(__name__)
 
@@ -29,16 +33,25 @@ def enable_quick_cache(kernel: Any) -> None:
 
 
 class _LeanEntries(CompileResultCacheImpl):  # type: ignore[misc]
-    """Stores no empty environment of Numba's own functions: loading one imports its part of the compiler."""
+    """Stores no empty environment of Numba's own functions: loading one imports its part of the compiler.
+
+    Each entry has a checksum, since damaged machine code would crash, or compute something else.
+    """
 
     def reduce(self, compiled_kernel: Any) -> Any:
         entry = super().reduce(compiled_kernel)
-        try:
-            return tuple(
+        with suppress(*_CHANGED):
+            entry = tuple(
                 tuple(item for item in part if not _is_idle(item)) if type(part) is tuple else part for part in entry
             )
-        except _CHANGED:
-            return entry
+        pickled = dumps(entry)
+        return zlib.crc32(pickled), pickled
+
+    def rebuild(self, context: Any, stored: Any) -> Any:
+        checksum, pickled = stored
+        if zlib.crc32(pickled) != checksum:
+            raise ValueError("the entry is damaged")
+        return super().rebuild(context, pickle.loads(pickled))
 
 
 def _is_idle(item: Any) -> bool:

@@ -1,7 +1,7 @@
 """What CoolProp says of a fluid. Importing this module takes seconds, so only the building of a table does."""
 
 from math import nan
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from CoolProp import CoolProp
@@ -85,10 +85,13 @@ class Source:
             return limits.lowest_temperature
         self._state.specify_phase(_PHASES["any"])
         if pressure < 3 * self.triple_pressure:  # Here CoolProp finds air's pressure from its temperature only.
-            return brentq(self._above_dew, limits.lowest_temperature, 0.95 * limits.critical_temperature, (pressure,))
+            bracket = limits.lowest_temperature, 0.95 * limits.critical_temperature
+            return brentq(_above_dew, *bracket, (self._state, pressure))
         self._state.update(CoolProp.PQ_INPUTS, pressure, vapour_share)
         return self._state.T()
 
-    def _above_dew(self, temperature: float, pressure: float) -> float:
-        self._state.update(CoolProp.QT_INPUTS, 1, temperature)
-        return self._state.p() - pressure
+
+def _above_dew(temperature: float, state: Any, pressure: float) -> float:
+    """No method: SciPy holds its function in a cycle, and CoolProp reports a state that is left at exit as a leak."""
+    state.update(CoolProp.QT_INPUTS, 1, temperature)
+    return state.p() - pressure
