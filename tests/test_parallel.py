@@ -98,6 +98,32 @@ def test_processes_that_were_launched_together_but_are_alone_are_refused(workdir
     assert "another MPI" in failed.stderr
 
 
+PMIX = {"PMIX_RANK": "0", "PMIX_NAMESPACE": "slurm.pmix.7.0"}
+ONE_TASK = {"SLURM_STEP_NUM_TASKS": "1", "SLURM_PROCID": "0"}
+
+
+@pytest.mark.parametrize(
+    ("variables", "said"),
+    [
+        ({"PMI_SIZE": "1", "PMI_RANK": "0"}, "size 1"),
+        (ONE_TASK | PMIX, "size 1"),
+        (PMIX, "size 1"),
+        (PMIX | {"PMIX_RANK": "1"}, "MPI cannot be loaded"),
+        ({"PMI_SIZE": "2", "PMI_RANK": "0"}, "MPI cannot be loaded"),
+    ],
+)
+def test_one_task_needs_no_mpi_library(variables, said):
+    script = """
+from transcool import InputError, parallel
+try:
+    print("size", parallel.world().size)
+except InputError as error:
+    print(error)
+"""
+    without_mpi = os.environ | variables | {"MPI4PY_LIBMPI": "no-such-library.so"}
+    assert execute(sys.executable, "-c", script, env=without_mpi).stdout.startswith(said)
+
+
 def test_a_sweep_shares_its_points_among_the_ranks(workdir):
     arguments = ["sweep", "case.toml", "--vary", "coolant.mass_flow=0.004,0.2,0.008", "--no-plots"]
     assert main([*arguments, "--out", "serial", "--workers", "1"]) == 0

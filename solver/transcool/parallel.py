@@ -119,12 +119,21 @@ class Launch(NamedTuple):
     size: int
 
 
+_SERIAL = Launch(rank=0, size=1)
+
+
 def launched() -> Launch:
     """What the launcher states, without loading MPI."""
-    for size, rank in () if _in_slurm_shell() else _LAUNCHERS:
+    return _stated() or _SERIAL
+
+
+def _stated() -> Launch | None:
+    if _in_slurm_shell():
+        return _SERIAL
+    for size, rank in _LAUNCHERS:
         if os.environ.get(size, "").isdigit() and os.environ.get(rank, "").isdigit():
             return Launch(int(os.environ[rank]), int(os.environ[size]))
-    return Launch(rank=0, size=1)
+    return _SERIAL if os.environ.get("PMI_SIZE") == "1" else None
 
 
 def _in_slurm_shell() -> bool:
@@ -157,10 +166,10 @@ def load_mpi() -> Any:
 
 @cache
 def world() -> Communicator:
-    """All the ranks that were launched together. A serial run loads no MPI library."""
-    size = launched().size
-    if size == 1 and (_in_slurm_shell() or not {"PMIX_RANK", "PMI_RANK"} & os.environ.keys()):
+    """All the ranks that were launched together. A single one needs no MPI library."""
+    if _is_alone():
         return ALONE
+    size = launched().size
     _check_launcher(size)
     mpi = load_mpi().COMM_WORLD
     if size > 1 and mpi.size == 1:
@@ -168,6 +177,22 @@ def world() -> Communicator:
     comm = Communicator(mpi, mpi.rank, mpi.size, mpi.Dup())
     _abort_on_uncaught_error(comm)
     return comm
+
+
+def _is_alone() -> bool:
+    if launch := _stated():
+        return launch.size == 1
+    # PMIx tells a process its rank, and only MPI can ask it for the size. Without MPI, the first does all the work.
+    rank = os.environ.get("PMIX_RANK", os.environ.get("PMI_RANK"))
+    return rank is None or (rank == "0" and not _has_mpi())
+
+
+def _has_mpi() -> bool:
+    try:
+        load_mpi()
+    except InputError:
+        return False
+    return True
 
 
 def _check_launcher(size: int) -> None:
