@@ -20,7 +20,7 @@ def test_a_grid_does_not_depend_on_how_it_is_cut(tmp_path_factory, cuts, dtype):
     path = tmp_path_factory.mktemp("grid") / "grid.vtu"
     points = np.arange(21.0).reshape(7, 3)
     values = np.arange(7, dtype=dtype)
-    cells = {"wedge": np.arange(6)[None], "quad": np.array([[0, 1, 2, 3], [3, 4, 5, 6]])}
+    cells = {"hexahedron": np.array([[0, 1, 2, 2, 3, 4, 5, 5]]), "quad": np.array([[0, 1, 2, 3], [3, 4, 5, 6]])}
 
     def cut(array):
         return Pieces(array.shape, array.dtype, [array[start:end] for start, end in pairwise([0, *sorted(cuts), 7])])

@@ -58,11 +58,11 @@ def test_the_written_cells_are_wound_as_vtk_defines_them(tmp_path):
         array.get("Name"): array.text.split() for array in ElementTree.parse(tmp_path / "shell.vtu").iter("DataArray")
     }
     cells = np.split(np.array(arrays["connectivity"], dtype=int), np.array(arrays["offsets"][:-1], dtype=int))
-    assert {len(cell) for cell in cells} == {6, 8}
+    assert set(arrays["types"]) == {"12"}  # Hexahedra alone: VTK 9.7 winds a wedge the other way than 9.6 does.
+    assert {len(set(cell)) for cell in cells} == {6, 8}
     for corners in (extrusion.points()[cell] for cell in cells):
         rise = np.cross(corners[1] - corners[0], corners[2] - corners[0]) @ (corners[len(corners) // 2] - corners[0])
-        # The base of VTK's hexahedron faces its top, and the base of its wedge faces away.
-        assert rise > 0 if len(corners) == 8 else rise < 0
+        assert rise > 0  # The base of VTK's hexahedron faces its top.
 
 
 def test_shares_fit_together_and_hold_only_their_own_points():

@@ -10,7 +10,6 @@ from transcool.geometry.surface import NO_CORNER, Surface, directions
 from transcool.interface import Array, Indices
 
 Connectivity = NDArray[np.signedinteger[Any]]
-_CELL_BENEATH = {2: "quad", 3: "wedge", 4: "hexahedron"}
 
 
 class Prisms(NamedTuple):
@@ -62,14 +61,16 @@ def extrude(surface: Surface, depths: Array, share: slice = slice(None)) -> Extr
     top_points: Connectivity = ((np.cumsum(used) - 1) * len(depths)).astype(index_type)
     corner_counts = (faces != NO_CORNER).sum(axis=1)
     blocks = []
-    for corners, cell_type in _CELL_BENEATH.items():
+    for corners, cell_type in ((2, "quad"), (4, "hexahedron")):
         columns = np.flatnonzero(corner_counts == corners)
         if len(columns):
             blocks.append(Prisms(cell_type, top_points[faces[columns, :corners]], columns))
-    columns, corner = np.nonzero((faces[:, 2:] != NO_CORNER) & (corner_counts > 4)[:, None])
-    if len(columns):  # VTK has no cell for every polygon's prism, so a fan of wedges stands for it
-        fan = np.column_stack([faces[columns, 0], faces[columns, corner + 1], faces[columns, corner + 2]])
-        blocks.append(Prisms("wedge", top_points[fan], columns))
+    # Any other face is a fan of triangles. VTK's releases disagree on which way a wedge is wound, and agree on a
+    # hexahedron, so beneath each triangle stands a hexahedron with one corner twice.
+    columns, corner = np.nonzero((faces[:, 2:] != NO_CORNER) & (corner_counts != 4)[:, None])
+    if len(columns):
+        fan = np.column_stack([faces[columns, at] for at in (0, corner + 1, corner + 2, corner + 2)])
+        blocks.append(Prisms("hexahedron", top_points[fan], columns))
     return Extrusion(surface.vertices[used], _vertex_normals(surface, used), np.asarray(depths, dtype=float), blocks)
 
 

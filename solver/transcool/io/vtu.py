@@ -15,9 +15,7 @@ from pybase64 import b64encode
 
 from transcool.io.streams import slices, write_pieces
 
-_VTK_TYPES = {"line": 3, "triangle": 5, "quad": 9, "hexahedron": 12, "wedge": 13}
-_VTK_CORNERS = {"wedge": [0, 2, 1, 3, 5, 4]}
-"""Where VTK's order is not meshio's."""
+_VTK_TYPES = {"line": 3, "triangle": 5, "quad": 9, "hexahedron": 12}
 _KINDS = {"f": "Float", "i": "Int", "u": "UInt"}
 _CELLS_AT_ONCE = 1 << 16
 
@@ -69,9 +67,7 @@ def write_grid(
 def _cell_arrays(cells: Sequence[Cells], count: int) -> dict[str, Pieces]:
     length = sum(block.corners.shape[0] * block.corners.shape[1] for block in cells)
     index_type = np.result_type(np.int32 if length < 2**31 else np.int64, *(block.corners.dtype for block in cells))
-    corners = (
-        rows[:, _VTK_CORNERS.get(block.cell_type, slice(None))] for block in cells for rows in block.corners.blocks
-    )
+    corners = (rows for block in cells for rows in block.corners.blocks)
     types = (np.full(block.corners.shape[0], _VTK_TYPES[block.cell_type], np.uint8) for block in cells)
     return {
         "connectivity": Pieces((length,), index_type, corners),
