@@ -178,7 +178,7 @@ REFUSED = {
     ONE_QUAD + "ZONE I=4\n" + QUAD: "say which patch",
     ONE_QUAD + 'TITLE="more"\n' + QUAD: "line 9 holds numbers that belong to no zone",
     HEAD + "ZONE I=4\n" + QUAD.replace(" ", "\n"): "add DATAPACKING=POINT or",
-    HEAD + 2 * ("ZONE I=4\n" + QUAD): "point 2 of zone 1 and point 2 of zone 2 are duplicate points",
+    HEAD + 2 * ("ZONE I=4\n" + QUAD): "point 1 of zone 1 and point 1 of zone 2 are duplicate points",
     "#!TDV112\0\0": "Binary Tecplot files are not read",
 }
 

@@ -31,7 +31,7 @@ class GivenLoads:
     loads: tuple[FaceLoads, ...]
     """One for each of the times, or else a single one."""
     times: Array | None = None
-    """s, strictly ascending; None where the loads do not vary in time."""
+    """s, ascending, and twice for a step; None where the loads do not vary in time."""
 
 
 class Forcing(NamedTuple):

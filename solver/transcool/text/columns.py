@@ -3,6 +3,7 @@
 import logging
 import re
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -11,14 +12,25 @@ import numpy as np
 from transcool.errors import InputError
 from transcool.interface import Array
 from transcool.text.fields import Fields, Match, columns_named, constant_in, flag
-from transcool.text.names import QUANTITIES, Reading, name_and_unit, readings, tidy
+from transcool.text.names import QUANTITIES, Reading, name_and_unit, readings, stray_unit, tidy
 from transcool.text.preamble import stated_unit
-from transcool.text.units import Unit
+from transcool.text.units import Unit, kind_of
 
 _log = logging.getLogger(__name__)
 
 _MOST_LISTED = 60
 _DATUMS = {"absolute": re.compile(r"abs(?:olute|(?![a-z]))"), "gauge": re.compile(r"gau?ge|relative")}
+_BY_ENTHALPY = (
+    "a coefficient for enthalpies; multiply it by the gas's cp to get a heat_transfer_coefficient, and divide the "
+    "recovery enthalpy by the same cp to get the recovery_temperature"
+)
+_CONVERSIONS = {
+    ("heat_transfer_coefficient", "a mass flux"): f"the column is {_BY_ENTHALPY}",
+    ("heat_flux", "a mass flux"): f"the column may be {_BY_ENTHALPY}",
+    ("recovery_temperature", "an enthalpy"): "divide it by the cp that goes with the heat_transfer_coefficient",
+    ("heat_flux", "a heat load"): "divide it by each face's area, or if it is per area, write its whole unit",
+}
+"""The way to a quantity from a column of another kind."""
 
 
 @dataclass(frozen=True)
@@ -76,7 +88,7 @@ class Chooser:
         fields = self.fields or {}
         choices: dict[str, Choice] = {}
         for quantity in quantities:
-            if quantity not in fields and (usual := self._by_usual_name(quantity, choices.get("x"))):
+            if quantity not in fields and (usual := self._by_usual_name(quantity, next(iter(choices.values()), None))):
                 choices[quantity] = usual
             elif fields.get(quantity):
                 choices[quantity] = self._by_field(quantity, fields[quantity])
@@ -91,8 +103,33 @@ class Chooser:
         """Refuse a file that lacks one of the quantities."""
         if missing := [quantity for quantity in quantities if quantity not in choices]:
             flags = " ".join(flag(quantity, "NAME") for quantity in missing)
-            remedy = "add or rename it" if self.fields is None else f"give {flags}, with a name or a constant for NAME"
+            remedy = f"give {flags}, with a column's name{' or a constant' * ('x' not in missing)} for NAME"
+            if self.fields is None:
+                remedy = "add or rename it"
             raise self._refusal(f"it has no {' and no '.join(missing)}; {remedy}{otherwise}")
+
+    def coefficient_for_enthalpies(self, choices: Mapping[str, Choice]) -> str:
+        """A sentence on the first column that is not chosen and has the unit of one; empty if there is none."""
+        chosen = {choice.index for choice in choices.values()}
+        for index, label in enumerate(self.source.labels):
+            if index not in chosen and kind_of(name_and_unit(label, "mass_flux").spelled_unit) == "a mass flux":
+                return f". {tidy(label)!r} may be {_BY_ENTHALPY}"
+        return ""
+
+    def flag_for(self, choice: Choice, unit: str = "") -> str:
+        """The flag that makes this choice, with its sign, by the shortest name. `unit` is for a column without one."""
+        quantity = choice.reading.quantity
+        if choice.index is None:
+            return flag(quantity, f"{choice.sign * choice.constant:.15g} {unit or choice.reading.spelled_unit}".strip())
+        given = columns_named((self.fields or {}).get(quantity, ""), quantity, self.source.labels)
+        unit = unit or (given.spelled_unit if given else "")
+        alike = {each.index for each in (choice, *choice.rivals)}
+        for name in (name_and_unit(choice.label, quantity).name, choice.label, f"#{choice.index + 1}"):
+            text = "-" * (choice.sign < 0) + name + f" [{unit}]" * bool(unit)
+            match = columns_named(text, quantity, self.source.labels)
+            if match and match.sign == choice.sign and alike.issuperset(match.indices):
+                break
+        return flag(quantity, text)
 
     def values(self, choices: Mapping[str, Choice]) -> dict[str, Array]:
         """The chosen quantities in SI units. The source is read once."""
@@ -154,8 +191,33 @@ class Chooser:
     def _named(self, quantity: str, index: int, match: Match) -> Choice:
         label = tidy(self.source.labels[index])
         own = name_and_unit(label, quantity)
-        reading = replace(own, spelled_unit=match.spelled_unit or own.spelled_unit)
-        return Choice(reading, label, index, sign=match.sign)
+        stray = "" if own.spelled_unit else stray_unit(label)
+        is_a_unit = kind_of(stray) or kind_of(re.split(r"[\W_]", stray)[0]) == "a heat load"
+        stated = own.spelled_unit or (stray if is_a_unit else "")
+        choice = Choice(replace(own, spelled_unit=match.spelled_unit or stated), label, index, sign=match.sign)
+        if match.spelled_unit:
+            self._warn_of_relabelling(choice, stated)
+        elif stray and not stated:
+            _log.warning(
+                "%s: the %r of %r is no known unit of %s, so it is not converted; if it is a unit, convert the values",
+                *(self.path, stray, label, quantity),
+            )
+        return choice
+
+    def _warn_of_relabelling(self, choice: Choice, stated: str) -> None:
+        """Of a field that gives a column another unit than the known one that the file `stated`, or its titles do."""
+        quantity = choice.reading.quantity
+        with suppress(InputError):  # Titles that contradict each other state nothing.
+            stated = stated or stated_unit(self.source.preamble, quantity, choice.reading.name)
+        ours = choice.reading.unit
+        theirs = QUANTITIES[quantity].units.find(stated)
+        if ours is None or not kind_of(stated) or theirs in (ours, replace(ours, datum=None)):
+            return
+        remedy = "leave the unit out of --field to have them converted" if theirs else _conversion(quantity, stated)
+        _log.warning(
+            "%s: the file gives %r in %s, and --field takes the same numbers as %s. Unless the file is wrong, %s",
+            *(self.path, choice.label, stated, choice.reading.spelled_unit, remedy),
+        )
 
     def _with_units(self, choices: list[Choice]) -> Choice:
         """The first of equally good columns, each with the preamble's unit if it has none of its own."""
@@ -166,19 +228,24 @@ class Chooser:
             unit = choice.reading.spelled_unit or stated_unit(self.source.preamble, quantity, name)
             settled.append(replace(choice, reading=replace(choice.reading, spelled_unit=unit)))
             if settled[-1].reading.unit is None:
-                kind = QUANTITIES[quantity].units
-                remedy = f"rename the column if it is not {quantity}"
-                if self.fields is not None:
-                    remedy = f"give its unit as in {flag(quantity, f'{name} [{kind.si}]')}, or name another column so"
-                raise self._refusal(
-                    f"{choice.label!r}: the unit {unit!r} is unknown; use one of {', '.join(kind.usual)}, or {remedy}"
-                )
+                raise self._wrong_unit(settled[-1])
         return replace(settled[0], rivals=tuple(settled[1:]))
+
+    def _wrong_unit(self, choice: Choice) -> InputError:
+        """No remedy may offer a unit to write in its place: the numbers would stay as they are."""
+        quantity = choice.reading.quantity
+        unit = choice.reading.spelled_unit
+        if kind := kind_of(unit):
+            fault = f"{unit} is the unit of {kind}, not of {quantity}; {_conversion(quantity, unit)}"
+        else:
+            usual = ", ".join(QUANTITIES[quantity].units.usual)
+            fault = f"the unit {unit!r} is unknown; use one of {usual}, and convert the values to it"
+        other = "rename it" if self.fields is None else f"name the right one with {flag(quantity, 'NAME')}"
+        return self._refusal(f"{choice.label!r}: {fault}. If this column is not meant as {quantity}, {other}")
 
     def _ambiguity(self, quantity: str, *choices: Choice) -> InputError:
         one, other = choices
-        names = [f"#{(choice.index or 0) + 1}" if one.label == other.label else choice.label for choice in choices]
-        flags = " or ".join(flag(quantity, "-" * (one.sign < 0) + name) for name in names)
+        flags = " or ".join(self.flag_for(replace(choice, rivals=())) for choice in choices)
         remedy = "remove or rename one" if self.fields is None else f"choose with {flags}"
         return self._refusal(f"both {one.label!r} and {other.label!r} are {quantity}, and they differ; {remedy}")
 
@@ -186,6 +253,11 @@ class Chooser:
         labels = list(filter(None, map(tidy, self.source.labels)))
         listed = ", ".join(repr(label[:80]) for label in labels[:_MOST_LISTED]) + ", …" * (len(labels) > _MOST_LISTED)
         return InputError(f"{message}. The names that it has are: {listed or 'none'}")
+
+
+def _conversion(quantity: str, unit: str) -> str:
+    """What to do with a column whose known unit is none of the quantity's."""
+    return _CONVERSIONS.get((quantity, kind_of(unit) or ""), f"convert it to {QUANTITIES[quantity].units.si}")
 
 
 def _preference(choice: Choice) -> tuple[bool, int, int]:

@@ -14,6 +14,7 @@ Fields = Mapping[str, str]
 """By quantity, the text after the equals sign. An empty one says that the quantity is not to be read."""
 
 _CONSTANT = re.compile(r"(?P<number>[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*\[?(?P<unit>.*?)\]?")
+_NUMBERED = re.compile(r"(?P<sign>[-+]?)\s*#(?P<number>[1-9][0-9]{0,8})\s*(?P<unit>.*)")
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,16 @@ def columns_named(text: str, quantity: str, labels: Sequence[str]) -> Match | No
         if with_unit.spelled_unit and not with_unit.loose and (indices := _indices(with_unit.name, quantity, labels)):
             return Match(indices, sign, with_unit.spelled_unit)
     return None
+
+
+def numbered_columns(fields: Fields) -> dict[str, Match]:
+    """The fields that give their column by its number."""
+    numbers = {quantity: _NUMBERED.fullmatch(text) for quantity, text in fields.items()}
+    return {
+        quantity: Match([int(match["number"]) - 1], -1 if match["sign"] == "-" else 1, match["unit"])
+        for quantity, match in numbers.items()
+        if match
+    }
 
 
 def constant_in(text: str) -> tuple[float, str] | None:

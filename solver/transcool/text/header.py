@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
+from itertools import islice, takewhile
 
 from transcool.errors import InputError
 from transcool.text.cells import DELIMITERS, SPACES, is_comment, records, split, width
-from transcool.text.fields import Fields, columns_named
+from transcool.text.fields import Fields, columns_named, numbered_columns
 from transcool.text.names import QUANTITIES, name_and_unit, readings, tidy
 from transcool.text.numbers import is_number
 
@@ -36,6 +36,8 @@ class Header:
     """The index of the line of the first row."""
     preamble: list[str]
     """The other lines above that row."""
+    numbered: bool = False
+    """Whether the file names no columns, so that the labels are #1, #2 and so on. Words may then follow the numbers."""
 
     @cached_property
     def names(self) -> list[str]:
@@ -48,7 +50,13 @@ class Sought:
     """What a header is recognised by."""
 
     quantities: Sequence[str]
-    fields: Fields
+    fields: Fields | None
+    """None where the user has no `--field` to give."""
+
+    @property
+    def numbered(self) -> list[int]:
+        """The indices of the columns that the fields give by number."""
+        return [match.indices[0] for match in numbered_columns(self.fields or {}).values()]
 
     def columns(self, labels: Sequence[str]) -> dict[str, int]:
         """For each quantity that the labels name, a column that does."""
@@ -58,7 +66,7 @@ class Sought:
             for quantity in self.quantities
             if any(reading.plausible for reading in readings(label, quantity))
         }
-        for quantity, text in self.fields.items():
+        for quantity, text in (self.fields or {}).items():
             if "#" not in text and (match := columns_named(text, quantity, labels)):  # any line has a column #1
                 found[quantity] = match.indices[0]
         return found
@@ -69,6 +77,8 @@ def find_header(lines: Sequence[str], sought: Sought) -> Header:
     rows = list(islice(records(lines), _MOST_TITLE_ROWS))
     texts = [text for _, _, text in rows]
     position = _header_among(texts, sought)
+    if position is None:
+        return _without_names(rows, sought)
     first_row = next(filter(_holds_values, texts[position + 1 :]), "")
     labels, delimiter = max(
         _ways_to_split(texts[position]),
@@ -102,7 +112,7 @@ def _names(labels: Sequence[str]) -> list[str]:
     return sorted(name_and_unit(label, "x").name for label in labels)
 
 
-def _header_among(rows: list[str], sought: Sought) -> int:
+def _header_among(rows: list[str], sought: Sought) -> int | None:
     """Of equally good lines the last one is the header, but a remark does not displace a plain line."""
     found = None
     best = (2, False)
@@ -115,18 +125,62 @@ def _header_among(rows: list[str], sought: Sought) -> int:
     return _above_the_numbers(rows, sought) if found is None else found
 
 
-def _above_the_numbers(rows: list[str], sought: Sought) -> int:
+def _above_the_numbers(rows: list[str], sought: Sought) -> int | None:
     """A header of unknown names is the line above the numbers, or above their units, with a name for each."""
-    first = next((position for position, text in enumerate(rows) if _is_a_row(text)), 0)
+    wanted = sought.numbered
+    first = next((at for at, text in enumerate(rows) if _is_a_row(text) or _delimiter_between(text, wanted)), 0)
     for position in range(max(first - 2, 0), first):
+        if any(is_number(split(rows[position][:_LONGEST_HEADER], mark)[0]) for mark in DELIMITERS):
+            continue  # It is a row with a fault, or with a remark.
         for labels, delimiter in _ways_to_split(rows[position]):
             above_units = position == first - 1 or _units_in(rows[first - 1], labels, delimiter)
             if above_units and not any(map(is_number, labels)) and _fitting(labels, delimiter, rows[first], sought):
                 return position
+    return None
+
+
+def _without_names(rows: list[tuple[int, int, str]], sought: Sought) -> Header:
+    """A table needs no header if the fields give its columns by number. Its rows start where those hold numbers."""
+    wanted = sought.numbered
+    texts = [text for _, _, text in rows]
+    for position, text in enumerate(texts):
+        if delimiter := _delimiter_between(text, wanted):
+            cells = split(text, delimiter)
+            count = max(wanted) + len(list(takewhile(is_number, cells[max(wanted) :])))
+            while position and _is_a_faulty_row(texts[position - 1], delimiter, len(cells), wanted):
+                position -= 1
+            labels = [f"#{index + 1}" for index in range(count)]
+            return Header(labels, delimiter, rows[position][0], texts[:position], numbered=True)
+    if wanted:
+        raise InputError("no header was found, and no row has a number in each column that --field counts; check them")
+    if sought.fields is None:
+        names = ", ".join(QUANTITIES[quantity].names[0] for quantity in sought.quantities[:2])
+        raise InputError(f"no header was found; put a line such as `{names}` above the numbers")
     raise InputError(
-        "no header was found; put a line such as `x, heat_flux, pressure` above the numbers "
-        "(NumPy: savetxt(..., header=...); OpenFOAM's sets: setFormat csv)"
+        "no header was found; put a line such as `x, heat_flux, pressure` above the numbers (NumPy: savetxt(..., "
+        "header=...); OpenFOAM's sets: setFormat csv), or give each column by its number, as in --field 'x=#1'"
     )
+
+
+def _delimiter_between(text: str, wanted: Sequence[int]) -> str | None:
+    """The one that gives a row numbers in the wanted columns. A comma comes last, since it may mark decimals."""
+    if not wanted or is_comment(text):
+        return None
+    ways = {mark: split(text[:_LONGEST_HEADER], mark) for mark in sorted(DELIMITERS, key=lambda mark: mark == ",")}
+    fitting = [
+        mark
+        for mark, cells in ways.items()
+        if max(wanted) < len(cells) and all(is_number(cells[at]) and not cells[at].endswith(",") for at in wanted)
+    ]
+    return max(fitting, key=lambda mark: len(ways[mark]) > 1, default=None)
+
+
+def _is_a_faulty_row(text: str, delimiter: str, count: int, wanted: Sequence[int]) -> bool:
+    """Whether a line above the first good row is a row as well, which must not pass for a title."""
+    cells = split(text[:_LONGEST_HEADER], delimiter)
+    if is_comment(text) or max(wanted) >= len(cells):
+        return False
+    return is_number(cells[0]) or (len(cells) == count and any(is_number(cells[index]) for index in wanted))
 
 
 def _ways_to_split(text: str) -> Iterator[tuple[list[str], str]]:

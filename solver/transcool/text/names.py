@@ -18,10 +18,10 @@ class Quantity:
     """The best first. A blank stands for any gap, or for none."""
 
 
-def _axis(axis: str, number: int) -> Quantity:
+def _axis(axis: str, number: int, *more: str) -> Quantity:
     usual = f"{axis}, points {number}, {axis} coordinate, coordinate {axis}, cell centers {number}, {axis} coord"
     others = f"pos {axis}, position {axis}, position[{axis}], centroid {axis}, centroid[{axis}], {axis} w"
-    return _quantity(units.LENGTH, usual, others)
+    return _quantity(units.LENGTH, usual, others, *more)
 
 
 def _quantity(kind: Units, *names: str) -> Quantity:
@@ -54,12 +54,26 @@ QUANTITIES = {
     "time": _quantity(units.TIME, "time, solution time, flow time, physical time, t"),
     "number": Quantity(units.NUMBER, ()),
     "mach": _quantity(units.NUMBER, "mach, mach number, ma, m"),
+    "axial position": _axis(
+        "x",
+        0,
+        "axial distance, axial position, axial coordinate, axial location, axial station, axial length, z",
+    ),
+    "radius": _axis(
+        "y",
+        1,
+        "radius, wall radius, contour radius, inner radius, r wall, r w, r",
+        "radial distance, radial position, radial coordinate, half height",
+    ),
     "wall_temperature": _quantity(units.TEMPERATURE, "wall temperature, t wall, t w"),
 }
 _GAP = r"[\s_.:-]*"
 _UNIT = r"(?:[\s_]*[\[({](?P<stated>.*)[\])}]|(?:\s*[/,]|[\s_-]+(?:in[\s_]+)?)(?P<trailing>.+))?"
 _ENDS_IN_BRACKETS = re.compile(r"(?P<name>.+?)[\s_]*(?:\[(?P<square>[^\[]*)\]|\((?P<round>(?:[^()]|\([^()]*\))*)\))")
 _BEFORE_A_UNIT = re.compile(r"\s*[/,]\s*|[\s_-]+(?:in[\s_]+(?=.))?")
+_AFTER_A_MARK = re.compile(r"(?:\s*[/,]\s*|[\s_]in[\s_]+)(?P<unit>.+)")
+_HEAT_AS_A_SUFFIX = re.compile(r"[\s_-](?P<unit>(?:[kM]W|watts?|btu|k?cal|[kM]J)(?![a-z]).*)", re.IGNORECASE)
+"""Other units are too much like subscripts, as in q_w or q_bar."""
 _DECORATION = re.compile(r"^\d+:|\s@\s.*|</?su[bp]>")
 """Eilmer's numbers, as in 1:pos.x; COMSOL's parameters, as in p (Pa) @ t=1; Tecplot's markup, as in q<sub>w</sub>."""
 _LONGEST_LABEL = 200
@@ -118,6 +132,12 @@ def name_and_unit(label: str, quantity: str) -> Reading:
     if match := _ENDS_IN_BRACKETS.fullmatch(label):
         return Reading(quantity, match["name"], (match["square"] or match["round"] or "").strip())
     return Reading(quantity, label, "")
+
+
+def stray_unit(label: str) -> str:
+    """What stands where a unit would, in a label in which `name_and_unit` finds none: the kW of qconv/kW."""
+    match = _AFTER_A_MARK.search(_bare(label), 1) or _HEAT_AS_A_SUFFIX.search(_bare(label), 1)
+    return match["unit"] if match else ""
 
 
 @lru_cache(maxsize=4096)

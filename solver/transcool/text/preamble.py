@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from transcool.errors import InputError
 from transcool.text.names import QUANTITIES, name_and_unit, readings
+from transcool.text.units import LENGTH
 
 _LEAD = re.compile(r"^[\s#%/!*\"]*|[\s\",;]*$")
 _UNITS_FOLLOW = re.compile(r"(?:all )?units?(?: are)?\s*(?:[:=,;]| in |\s)\s*", re.IGNORECASE)
@@ -73,7 +74,7 @@ def _is_about(subject: str, quantity: str, name: str) -> bool:
     for part in subject.split(" and "):
         spellings = (part, part.removesuffix("s"))
         usual = any(not reading.spelled_unit for word in spellings for reading in readings(word, quantity))
-        length = quantity in ("x", "y", "z") and _LENGTHS.fullmatch(part)
+        length = QUANTITIES[quantity].units is LENGTH and _LENGTHS.fullmatch(part)
         if usual or length or name_and_unit(part, quantity).name.casefold() == name.casefold():
             return True
     return False

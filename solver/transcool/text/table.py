@@ -1,5 +1,6 @@
 """A text table as named columns of numbers."""
 
+import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -14,11 +15,14 @@ from transcool.limits import MAX_COLUMNS, MAX_DATA_BYTES
 from transcool.text.body import chunks, rows_alone
 from transcool.text.cells import SPACES, is_comment, is_empty, records, split, width
 from transcool.text.columns import Chooser, Source
+from transcool.text.fields import numbered_columns
 from transcool.text.files import naming, read_text
 from transcool.text.foreign import refuse_foreign_format
 from transcool.text.header import Header, Sought, find_header
 from transcool.text.names import tidy
-from transcool.text.numbers import shown_mark, to_numbers
+from transcool.text.numbers import is_number, shown_mark, to_numbers
+
+_log = logging.getLogger(__name__)
 
 _ROOM_FOR_TITLES = 1000
 _SWAPPED_MARKS = str.maketrans(",.", ".,")
@@ -65,23 +69,26 @@ class Table:
     _rows: Rows
     unused: list[str]
     """The names of the other columns."""
+    without_unit: list[str]
+    """The quantities whose unit the file does not state."""
 
     def row(self, index: int) -> int:
         """The number that an editor shows beside a row of values."""
         return self._rows.number(index)
 
 
-def read_quantities(path: Path, required: Sequence[str], optional: Sequence[str] = ()) -> Table:
-    """A table's finite values of these quantities. Errors name the file."""
+def read_quantities(path: Path, required: Sequence[str], optional: Sequence[str] = (), note: str = "") -> Table:
+    """A table's finite values of these quantities. Errors name the file; that of a missing one ends in the `note`."""
     with naming(path):
         refuse_foreign_format(path)
-        rows = read_rows(path, Sought((*required, *optional), {}))
+        rows = read_rows(path, Sought((*required, *optional), None))
         chooser = Chooser(path, rows.source)
         choices = chooser.choose(*required, *optional)
-        chooser.require(choices, required)
+        chooser.require(choices, required, note)
         taken = {each.index for choice in choices.values() for each in (choice, *choice.rivals)}
         unused = [tidy(label) for index, label in enumerate(rows.source.labels) if index not in taken and tidy(label)]
-        table = Table(chooser.values(choices), rows, unused)
+        without_unit = [quantity for quantity, choice in choices.items() if not choice.reading.spelled_unit]
+        table = Table(chooser.values(choices), rows, unused, without_unit)
         for quantity, values in table.values.items():
             if not np.isfinite(values).all():
                 raise InputError(f"row {table.row(int(np.isfinite(values).argmin()))}: {quantity} is not finite")
@@ -95,7 +102,19 @@ def read_rows(path: Path, sought: Sought) -> Rows:
     opening = next(chunks(text), "").split("\n")
     header = find_header(opening, sought)
     body = text[sum(len(line) + 1 for line in opening[: header.end]) :]
+    if header.numbered and header.preamble:
+        _warn_of_unread_titles(path, sought)
     return Rows(rows_alone(path, body, header), header)
+
+
+def _warn_of_unread_titles(path: Path, sought: Sought) -> None:
+    numbered = numbered_columns(sought.fields or {})
+    if bare := [quantity for quantity, match in numbered.items() if not match.spelled_unit]:
+        _log.warning(
+            "%s: the lines above its numbers are not read as a header, so a unit in them may be missed; give that of "
+            "%s in --field, in brackets after the column's number",
+            *(path, " and ".join(bare)),
+        )
 
 
 def _check_length(rows: int, at_least: bool = False) -> None:
@@ -156,7 +175,8 @@ def _read_carefully(rows: Rows, indices: Sequence[int]) -> Array:
     row_numbers = []
     cells: list[str] = []
     for number, row in rows:
-        if len(row) < named or any(row[named:]):
+        surplus = any(map(is_number, row[named : named + 1])) if header.numbered else any(row[named:])
+        if len(row) < named or surplus:
             raise _misfit(number, row, header)
         row_numbers.append(number)
         cells += (row[index] for index in indices)
@@ -170,6 +190,8 @@ def _read_carefully(rows: Rows, indices: Sequence[int]) -> Array:
 
 def _misfit(number: int, row: list[str], header: Header) -> InputError:
     named = width(header.labels)
+    if header.numbered:
+        return InputError(f"row {number}: it does not fill {named} columns, as the first row does; mend or remove it")
     if width(row) < named:
         remedy = "fill in the empty cells, or remove the row"
     elif header.delimiter == ",":

@@ -150,3 +150,23 @@ MASS_FLUX = Units(
         | _ratios(_spelled(_POUND, "lbm lb"), _ENGLISH_AREAS, _SECONDS)
     ),
 )
+_JOULES = {"J": 1.0, "kJ": 1e3, "MJ": 1e6, "Btu": _BTU, "cal": 4.184, "kcal": 4184.0}
+_HEATS = Units(("W",), _plain(_WATTS | _spelled(1.0, "watt watts") | _JOULES | _ratios(_JOULES, _SECONDS)))
+_ENTHALPY = Units(("J/kg",), _plain(_ratios(_JOULES, {"kg": 1.0, "g": 1e-3} | _spelled(_POUND, "lbm lb"))))
+_KINDS = {
+    "a length": LENGTH,
+    "a time": TIME,
+    "a pressure": PRESSURE,
+    "a temperature": TEMPERATURE,
+    "a heat flux": HEAT_FLUX,
+    "a heat-transfer coefficient": HEAT_TRANSFER,
+    "a mass flux": MASS_FLUX,
+    "a heat load": _HEATS,
+    "an enthalpy": _ENTHALPY,
+}
+"""No quantity takes the last two. They are known so that they cannot pass for another."""
+
+
+def kind_of(spelling: str) -> str | None:
+    """What a unit measures, such as "a length", if it is known."""
+    return next((kind for kind, units in _KINDS.items() if _key(spelling) and units.find(spelling)), None)

@@ -2,6 +2,7 @@
 
 import logging
 from dataclasses import fields
+from itertools import pairwise
 
 import numpy as np
 
@@ -23,7 +24,9 @@ def march_wall(case: Case, given: GivenLoads, comm: Communicator) -> Result:
     fluxes = [loads.mass_flux for loads in given.loads if loads.mass_flux is not None]
     with watch("assembly"):
         wall = build_wall(wall_of(case), given.surface, comm, np.max(fluxes, axis=0) if fluxes else None)
-    stepper = Stepper(case, wall, () if given.times is None else given.times.tolist())
+    times = [] if given.times is None else given.times.tolist()
+    stepper = Stepper(case, wall, times)
+    stepper.jumps |= {earlier for earlier, later in pairwise(times) if earlier == later}
     _warn_of_short_loads(given, stepper.duration)
 
     def driver(time: float) -> Forcing:
@@ -41,7 +44,7 @@ def march_wall(case: Case, given: GivenLoads, comm: Communicator) -> Result:
 
 
 def _loads_at(given: GivenLoads, time: float) -> FaceLoads:
-    """Linear between the file's times, and held beyond them."""
+    """Linear between the file's times, and held beyond them. On a step they are those beyond it."""
     if given.times is None:
         return given.loads[0]
     position = float(np.interp(time, given.times, np.arange(len(given.times))))

@@ -6,7 +6,6 @@ from dataclasses import replace
 from transcool.errors import InputError
 from transcool.interface import Array
 from transcool.text.columns import Choice, Chooser
-from transcool.text.fields import columns_named, flag
 from transcool.text.names import name_and_unit, tidy
 
 _log = logging.getLogger(__name__)
@@ -99,13 +98,4 @@ def _either_sign(chooser: Chooser, flux: Choice) -> str:
 
 
 def _flag_for(chooser: Chooser, flux: Choice, sign: int) -> str:
-    """With the shortest name that leads to this column."""
-    if flux.index is None:
-        return flag("heat_flux", f"{-flux.constant:g} {flux.reading.spelled_unit}".strip())
-    name = name_and_unit(flux.label, "heat_flux").name
-    match = columns_named(name, "heat_flux", chooser.source.labels)
-    if not match or flux.index not in match.indices or len(match.indices) > 1 + len(flux.rivals):
-        name = flux.label
-    given = columns_named((chooser.fields or {}).get("heat_flux", ""), "heat_flux", chooser.source.labels)
-    unit = f" [{given.spelled_unit}]" if given and given.spelled_unit else ""
-    return flag("heat_flux", "-" * (sign < 0) + name + unit)
+    return chooser.flag_for(replace(flux, sign=sign))

@@ -28,6 +28,7 @@ class LoadFile:
     flip_normals: bool = False
     fault_in_time: str | None = None
     """Why the file's times, which a steady case ignores, cannot serve a transient one."""
+    remedy_for_millimetres: str | None = field(default=None, repr=False)
 
     def on(self, case: Case) -> GivenLoads:
         """The loads on the wall of this case. It is quick, and logs nothing."""
@@ -42,7 +43,7 @@ class LoadFile:
         """Warn if the wall does not look like the case's sample."""
         wall_of(case)
         with naming(self.path):
-            self.faces.check_against(self.path, case)
+            self.faces.check_against(self.path, case, self.remedy_for_millimetres)
         if wall_of(case).curved:
             guessed = isinstance(self.faces, RowFaces) and not self.flip_normals
             warn_of_side(self.path, self.on(case).surface, case, guessed=guessed)

@@ -13,7 +13,7 @@ _log = logging.getLogger(__name__)
 
 _NOTABLE = 0.01
 """By how much the areas of the two faces differ, as a share."""
-_REMEDY = "--flip-normals puts it on the other"
+_REMEDY = "adding or removing --flip-normals puts it on the other"
 
 
 def facing_the_gas(surface: Surface, case: Case) -> Surface:

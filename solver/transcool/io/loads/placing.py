@@ -29,9 +29,9 @@ class Faces:
         """The faces of this case's wall."""
         return with_breadth(self.surface, wall_of(case).sample, case.model.axisymmetric)
 
-    def check_against(self, path: Path, case: Case) -> None:
+    def check_against(self, path: Path, case: Case, remedy_for_millimetres: str | None) -> None:
         """Warn of a size that is far from the sample's."""
-        warn_of_odd_size(path, self.on(case), wall_of(case).sample, 'say so with --field "x=x [mm]", and so on')
+        warn_of_odd_size(path, self.on(case), wall_of(case).sample, remedy_for_millimetres)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,9 +47,9 @@ class RowFaces(Faces):
             surface = replace(surface, areas=surface.areas * (area / surface.areas.sum()))
         return facing_the_gas(surface, case)
 
-    def check_against(self, path: Path, case: Case) -> None:
+    def check_against(self, path: Path, case: Case, remedy_for_millimetres: str | None) -> None:
         surface = self._unscaled(case)
-        warn_of_odd_size(path, surface, wall_of(case).sample, "say so in the header, as in `x [mm]`")
+        warn_of_odd_size(path, surface, wall_of(case).sample, remedy_for_millimetres)
         factor = self.on(case).areas.sum() / surface.areas.sum()
         if abs(factor - 1) > 0.1:
             _log.info("%s: the rows stand for the whole sample, so their areas count %.3g times", path, factor)
@@ -90,8 +90,8 @@ class ResultFaces(RowFaces):
             return facing_the_gas(with_breadth(surface, sample, axisymmetric=False), case)
         return facing_the_gas(replace(surface, areas=self.areas), case)
 
-    def check_against(self, path: Path, case: Case) -> None:
-        Faces.check_against(self, path, case)
+    def check_against(self, path: Path, case: Case, remedy_for_millimetres: str | None) -> None:
+        Faces.check_against(self, path, case, None)
 
 
 def _area_of(case: Case) -> float | None:

@@ -48,7 +48,7 @@ def take_loads(chooser: Chooser, axes: Sequence[str], reference_pressure: float 
         values["heat_flux"] *= -np.sign(values.pop("outsign"))
         origins["heat_flux"] = f"{_column_and_unit('heat_flux', choices['heat_flux'])}, reversed where outsign is +1"
     check_ranges(values, chooser.source.where)
-    warn_of_implausible(chooser.path, choices, values)
+    warn_of_implausible(chooser, choices, values)
     return Taken(choices, values, origins)
 
 
@@ -76,10 +76,13 @@ def _choose(chooser: Chooser, axes: Sequence[str]) -> dict[str, Choice]:
     by_coefficient = not choices.keys().isdisjoint(_COEFFICIENT)
     heating = _COEFFICIENT if by_coefficient else ("heat_flux",)
     otherwise = ""
-    if by_coefficient and not choices.keys() >= set(_COEFFICIENT):
-        otherwise = ". Or, as it has no heat_flux, name one with --field heat_flux=NAME"
-    elif not by_coefficient and "heat_flux" not in choices:
-        otherwise = f". In place of heat_flux, {' and '.join(_COEFFICIENT)} will do"
+    if not choices.keys() >= set(heating):
+        if not by_coefficient:
+            otherwise = f". In place of heat_flux, {' and '.join(_COEFFICIENT)} will do"
+        elif not any(map(fields.get, _COEFFICIENT)):
+            otherwise = ". Or, as it has no heat_flux, name one with --field heat_flux=NAME"
+        if "heat_transfer_coefficient" not in choices:
+            otherwise += chooser.coefficient_for_enthalpies(choices)
     chooser.require(choices, [*axes[:1], *heating, "pressure"], otherwise)
     return choices
 

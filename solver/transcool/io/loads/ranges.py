@@ -2,15 +2,15 @@
 
 import logging
 from collections.abc import Callable, Mapping
-from pathlib import Path
 
 import numpy as np
 
 from transcool.errors import InputError
+from transcool.geometry.surface import AXES
 from transcool.interface import Array
 from transcool.io.meshes.checks import MAX_COORDINATE
 from transcool.ranges import RANGES, Range
-from transcool.text.columns import Choice
+from transcool.text.columns import Choice, Chooser
 from transcool.text.fields import flag
 
 _log = logging.getLogger(__name__)
@@ -47,7 +47,7 @@ def check_for_a_total(values: Mapping[str, Array], where: Callable[[int], str]) 
         raise InputError(f"{where(last)} is the sum of the rows above it, and no point of the wall; remove it")
 
 
-def warn_of_implausible(path: Path, choices: Mapping[str, Choice], values: Mapping[str, Array]) -> None:
+def warn_of_implausible(chooser: Chooser, choices: Mapping[str, Choice], values: Mapping[str, Array]) -> None:
     """Warn of loads that are valid, but unlikely."""
     for quantity, (smallest, units, example) in _SMALLEST_USUAL.items():
         choice = choices.get(quantity)
@@ -55,8 +55,15 @@ def warn_of_implausible(path: Path, choices: Mapping[str, Choice], values: Mappi
             continue
         largest = np.abs(values[quantity]).max()
         if 0 < largest < smallest:
-            written = f"{choice.constant:g}" if choice.index is None else "-" * (choice.sign < 0) + choice.label
             _log.warning(
                 "%s: %s is at most %g %s, which is unusual; if it is in %s, say so, as in %s",
-                *(path, quantity, largest, RANGES[quantity].unit, units, flag(quantity, f"{written} [{example}]")),
+                *(chooser.path, quantity, largest, RANGES[quantity].unit, units, chooser.flag_for(choice, example)),
             )
+
+
+def remedy_for_millimetres(axes: Mapping[str, Choice]) -> str | None:
+    """The flags that put the coordinates in mm, if any is without a unit. No axes stand for a mesh's own points."""
+    bare = {axis: choice for axis, choice in axes.items() if choice.label and not choice.reading.spelled_unit}
+    names = {axis: "-" * (choice.sign < 0) + choice.label for axis, choice in bare.items()}
+    flags = [flag(axis, f"{name} [mm]") for axis, name in (names if axes else {axis: axis for axis in AXES}).items()]
+    return f"say so with {' '.join(flags)}" if flags else None

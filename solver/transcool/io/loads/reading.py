@@ -19,12 +19,13 @@ from transcool.io.loads.file import LoadFile
 from transcool.io.loads.openfoam import with_sibling
 from transcool.io.loads.placing import Faces
 from transcool.io.loads.quantities import FIELDS, LOADS, Taken, origin_of, take_loads
+from transcool.io.loads.ranges import remedy_for_millimetres
 from transcool.io.loads.rows import faces_of_rows
 from transcool.io.loads.times import schedule_of
 from transcool.io.meshes import Patch, read_patch
 from transcool.ranges import RANGES
 from transcool.text import naming
-from transcool.text.columns import Chooser, Source
+from transcool.text.columns import Choice, Chooser, Source
 from transcool.text.fields import Fields, checked_fields
 from transcool.text.foreign import refuse_foreign_format
 from transcool.text.header import Sought
@@ -41,6 +42,7 @@ class _Entries:
     taken: Taken
     points: Array
     faces_of: Callable[[Indices], Faces]
+    axes: Mapping[str, Choice]
     fault_in_time: str | None = None
 
 
@@ -105,16 +107,19 @@ def _cells(path: Path, patch: Patch, fields: Fields, reference_pressure: float |
     taken = take_loads(chooser, (), reference_pressure)
     axes = {axis: origin_of(axis, choice) for axis, choice in patch.mesh.axes.items()}
     taken = replace(taken, origins=(axes or {"x, y, z": "the mesh's points in m"}) | taken.origins)
-    return _Entries(
-        chooser, taken, patch.middles, lambda cells: Faces(patch.part(cells).surface(path)), patch.mesh.fault_in_time
-    )
+
+    def faces_of(cells: Indices) -> Faces:
+        return Faces(patch.part(cells).surface(path))
+
+    return _Entries(chooser, taken, patch.middles, faces_of, patch.mesh.axes, patch.mesh.fault_in_time)
 
 
 def _rows(path: Path, source: Source, fields: Fields, reference_pressure: float | None) -> _Entries:
     chooser = Chooser(path, source, fields)
     taken = take_loads(chooser, AXES, reference_pressure)
     points = np.column_stack([taken.values.get(axis, np.zeros_like(taken.values["x"])) for axis in AXES])
-    return _Entries(chooser, taken, points, partial(faces_of_rows, path, source, taken.values, points))
+    axes = {axis: taken.choices[axis] for axis in AXES if axis in taken.choices}
+    return _Entries(chooser, taken, points, partial(faces_of_rows, path, source, taken.values, points), axes)
 
 
 def _load_file(path: Path, entries: _Entries, flip_normals: bool) -> LoadFile:
@@ -131,4 +136,6 @@ def _load_file(path: Path, entries: _Entries, flip_normals: bool) -> LoadFile:
     origins = taken.origins | ({"time": origin_of("time", schedule.choice)} if schedule.choice else {})
     listed = "; ".join(f"{quantity}: {origin}" for quantity, origin in origins.items())
     _log.info("%s: a %dD wall of %d columns; %s", path, faces.surface.dimension, len(faces.surface), listed)
-    return LoadFile(path, origins, faces, loads, schedule.times, flip_normals, entries.fault_in_time or schedule.fault)
+    fault = entries.fault_in_time or schedule.fault
+    remedy = remedy_for_millimetres(entries.axes)
+    return LoadFile(path, origins, faces, loads, schedule.times, flip_normals, fault, remedy)

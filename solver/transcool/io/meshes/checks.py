@@ -31,11 +31,14 @@ def first_repeat(points: Array) -> tuple[int, int] | None:
     return int(suspects[earliest]), int(suspects[earliest + 1])
 
 
-def warn_of_odd_size(path: Path, surface: Surface, sample: Sample, remedy_for_millimetres: str) -> None:
-    """Warn if the faces are far from the size of the case's sample, or so far out that they seem to be in mm."""
+def warn_of_odd_size(path: Path, surface: Surface, sample: Sample, remedy_for_millimetres: str | None) -> None:
+    """Warn if the faces are far from the size of the case's sample, or so far out that they seem to be in mm.
+
+    There is no remedy for that where the file states its unit.
+    """
     area = surface.areas.sum()
     farthest = np.abs(surface.centres).max()
-    hint = f"if the file is in mm, {remedy_for_millimetres}"
+    hint = f"if the file is in mm, {remedy_for_millimetres}" if remedy_for_millimetres else "check the unit of its x"
     if sample.length and sample.width and not surface.axisymmetric:
         ratio = (area / (sample.length * sample.width)) ** (1 / (surface.dimension - 1))
         if not 1 / _LARGEST_USUAL_MISMATCH <= ratio <= _LARGEST_USUAL_MISMATCH:

@@ -97,8 +97,11 @@ def _without_joints(chooser: Chooser, zones: list[Zone]) -> Indices:
     rows = np.arange(len(places))
     ends: dict[tuple[float, ...], int] = {}
     starts = starts_of(np.array([zone.nodes for zone in zones]))
+    seen: Counter[bytes] = Counter()
     for zone, start in zip(zones, starts, strict=True):
-        own = {tuple(places[row]): row for row in (start, start + zone.nodes - 1)}
+        points = places[start : start + zone.nodes].tobytes()
+        seen[points] += 1  # A zone that comes again is the far side of a step in time, and meets only its like.
+        own = {(*places[row], seen[points]): row for row in (start, start + zone.nodes - 1)}
         joints = {row: ends[place] for place, row in own.items() if place in ends}
         partners = set(np.searchsorted(starts, list(joints.values()), side="right"))
         if len(joints) < zone.nodes or len(partners) > 1:  # a zone that only repeats another is a duplicate
