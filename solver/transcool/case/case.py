@@ -186,7 +186,8 @@ def override(tables: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, 
 
 def _with_layer_key(layers: Any, dotted: str, number: int | None, key: str, value: Any) -> list[Any]:
     if not isinstance(layers, list | tuple) or not all(isinstance(layer, dict) for layer in layers):
-        raise InputError(f"{dotted}: the case has no [[layer]]; add one, or set material.{key}")
+        table = "sample" if key == "thickness" else "material"
+        raise InputError(f"{dotted}: the case has no [[layer]]; set {table}.{key}, or make [material] a layer")
     if number is None or not 1 <= number <= len(layers):
         raise InputError(f"{dotted}: name a layer from 1 to {len(layers)}, from the back face on, as in layer.1.{key}")
     if value is None and declaration(dotted) is None:

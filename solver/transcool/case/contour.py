@@ -14,16 +14,23 @@ from transcool.text import naming
 
 _MOST_POINTS = 100_000
 _LARGEST_COORDINATE = 100.0
+_ROUND_OFF = 1e-6
+"""Relative. That of single precision, or of seven digits, lies within it."""
+_AXES = {"x": "axial position", "y": "radius"}
 _OPTIONAL = ("pressure", "mach", "wall_temperature")
 
 
 class Contour:
     """The columns of a contour's table, in SI units. Contours with the same numbers are equal."""
 
-    def __init__(self, path: str, columns: dict[str, Array], unused: Sequence[str] = ()) -> None:
+    def __init__(
+        self, path: str, columns: dict[str, Array], unused: Sequence[str] = (), without_unit: Sequence[str] = ()
+    ) -> None:
         self.path = path
         self.unused = unused
         """The names of the table's other columns."""
+        self.without_unit = without_unit
+        """Those of "x" and "y" that were taken in metres for want of a stated unit."""
         self.x = columns["x"]
         self.y = columns["y"]
         self.pressure = columns.get("pressure")
@@ -61,12 +68,27 @@ def contour_from(value: Any) -> Contour | None:
     from transcool.text.table import read_quantities
 
     path = Path(value)
-    table = read_quantities(path, ("x", "y"), _OPTIONAL)
-    columns = {name: table.values[name] for name in ("x", "y", *_OPTIONAL) if name in table.values}
+    note = ". A contour has x, and y as its radius or half-height, so halve a diameter"
+    table = read_quantities(path, list(_AXES.values()), _OPTIONAL, note)
+    columns = {axis: table.values[quantity] for axis, quantity in _AXES.items()}
+    columns = _with_exact_joints(columns | {name: table.values[name] for name in _OPTIONAL if name in table.values})
     with naming(path):
         for fault in _faults(columns, table.row):
             raise InputError(fault)
-    return Contour(str(path), columns, table.unused)
+    return Contour(str(path), columns, table.unused, [axis for axis in _AXES if _AXES[axis] in table.without_unit])
+
+
+def _with_exact_joints(columns: dict[str, Array]) -> dict[str, Array]:
+    """Where two pieces meet, both may list the point, each with its own round-off. That is no step, and no way back."""
+    x = columns["x"]
+    y = columns["y"]
+    size = max(np.abs(x).max(), np.abs(y).max())
+    repeats = (np.diff(x) <= 0) & (np.hypot(np.diff(x), np.diff(y)) <= _ROUND_OFF * size)
+    exact = {}
+    for name, values in columns.items():
+        same = repeats & ((name in _AXES) | np.isclose(values[1:], values[:-1], rtol=_ROUND_OFF, atol=0))
+        exact[name] = values[np.maximum.accumulate(np.arange(len(x)) * np.r_[True, ~same])]
+    return exact
 
 
 def _faults(columns: dict[str, Array], row: Callable[[Any], int]) -> Iterator[str]:

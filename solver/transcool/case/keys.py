@@ -92,6 +92,8 @@ class Key:
         if mistake is None or not isinstance(value, int | float) or not mistake.low <= value <= min(mistake.high, 1e9):
             return None
         meant = value * mistake.factor + mistake.offset
+        if self._broken_bound(meant):
+            return None
         return f"if you meant {mistake.unit}, write {meant:g} ({self.unit or 'as a fraction'})"
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
@@ -117,6 +119,10 @@ class Key:
         return value
 
     def _check_range(self, value: float) -> None:
+        if bound := self._broken_bound(value):
+            raise ValueError("; ".join(filter(None, [f"{value!r:.60} must be {bound}", self.hint(value)])))
+
+    def _broken_bound(self, value: float) -> str | None:
         for relation, bound, holds in (
             ("at least", self.at_least, self.at_least is None or value >= self.at_least),
             ("above", self.above, self.above is None or value > self.above),
@@ -124,8 +130,8 @@ class Key:
             ("below", self.below, self.below is None or value < self.below),
         ):
             if not holds:
-                fault = f"{value!r:.60} must be {relation} {bound:g}"
-                raise ValueError("; ".join(filter(None, [fault, self.hint(value)])))
+                return f"{relation} {bound:g}"
+        return None
 
     def _curve(self, table: Mapping[str, Any]) -> Curve:
         form = f"{{ {self.against[0]} = [...], value = [...] }}"

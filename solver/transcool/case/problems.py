@@ -62,7 +62,11 @@ def _nearest_key(location: Sequence[int | str], root: type[BaseModel]) -> str:
     keys = list(key_paths(root))
     siblings = [key[-1] for key in keys if list(key[:-1]) == parents]
     elsewhere = [".".join(key) for key in keys if key[-1] == name and key[0] != "layer"]
-    return f"did you mean {' or '.join(elsewhere)}?" if elsewhere else suggest(name, siblings)
+    if not elsewhere:
+        return suggest(name, siblings)
+    # A key of that very name in another table may be another thing's: the coolant's conductivity is not the solid's.
+    longer = [sibling for sibling in siblings if f"_{name}_" in f"_{sibling}_"]
+    return f"did you mean {' or '.join([*longer, *elsewhere])}?"
 
 
 def key_paths(annotation: Any) -> Iterator[tuple[str, ...]]:

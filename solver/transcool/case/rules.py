@@ -57,7 +57,7 @@ def _supply(entries: Entries) -> Iterator[str]:
         if "coolant.supply_temperature" in entries and "radiation" not in entries.tables:
             yield (
                 "coolant.mass_flow: with coolant.supply_temperature the back face is insulated, and only coolant "
-                "carries heat away; give a flow above 0, or sample.backside_temperature"
+                "carries heat away; give a flow above 0, or sample.backside_temperature in place of that temperature"
             )
         if entries.get("coolant.distribution") == "plenum":
             yield 'coolant.mass_flow: a plenum needs a flow above 0; give one, or distribution = "uniform"'
@@ -72,7 +72,7 @@ def _model(entries: Entries) -> Iterator[str]:
     if entries.get("model.porous") == "2d" and entries.get("model.lateral_conduction") is False:
         yield (
             'model.lateral_conduction: false contradicts model.porous = "2d", which always conducts laterally; '
-            "remove it, or set material.lateral_conductivity = 0"
+            "remove it. For a solid that does not, set its lateral_conductivity = 0 as well"
         )
 
 

@@ -41,9 +41,36 @@ def conclude(result: "Result", out: Path, *, speaks: bool = True) -> None:
         wall = (
             _wall_lines(summary) if result.columns else [("Hottest wall", f"{result.peak_temperature:.1f} K, uncooled")]
         )
-        _show([*_sizing_lines(result), *_coupling_lines(result), *wall, ("Results", str(out))])
+        _show([*_contour_lines(result), *_sizing_lines(result), *_coupling_lines(result), *wall, ("Results", str(out))])
     if not result.converged:
         raise SolutionError(result.summary["failure"])
+
+
+def _contour_lines(result: "Result") -> Iterator[tuple[str, str]]:
+    """By which a wrong unit or an unmeant bend shows at a glance."""
+    gas = result.case.hot_gas
+    if gas is None or gas.contour is None or result.wall is None:
+        return
+    import numpy as np
+
+    from transcool.geometry.shapes import contour_wall
+
+    wall = contour_wall(gas.contour, gas.side == "outside")
+    size = "radius" if result.case.model.axisymmetric else "half-height"
+    if wall.gas_above:
+        yield "Body", f"a greatest {size} of {_length(gas.contour.y.max())}"
+    else:
+        x, y = map(float, wall.points(np.array(wall.narrowest())))
+        yield "Throat", f"a {size} of {_length(y)} at x = {round(x, 5) + 0:.4g} m"
+    move = wall.largest_move
+    smoothing = f"moves the wall by up to {move.distance * 1e3:.2g} mm, at x = {round(move.x, 5) + 0:.4g} m"
+    if move.distance < 1e-9:
+        smoothing = "does not move the wall"
+    yield "Contour", f"{_length(np.ptp(gas.contour.x))} long; smoothing {smoothing}"
+
+
+def _length(metres: float) -> str:
+    return f"{metres:.4g} m" if metres >= 1 else f"{1e3 * metres:.4g} mm"
 
 
 def _coupling_lines(result: "Result") -> Iterator[tuple[str, str]]:

@@ -1,19 +1,30 @@
 """The wall along which the built-in gas flows, as a smooth line in the x-y plane."""
 
+import logging
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from math import pi, radians
 from typing import NamedTuple, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from transcool.case import HotGas
 from transcool.case.contour import Contour
-from transcool.geometry.smoothing import distinct_rows, shape_preserving, without_noise
-from transcool.interface import Array
+from transcool.geometry.smoothing import distinct_rows, resolved_bends, shape_preserving, without_noise
+from transcool.interface import Array, Indices
+
+_log = logging.getLogger(__name__)
 
 _LARGEST_NOISE = 0.01
 """Of a contour's typical radius or height. More is taken for its shape."""
+_NOTABLE_MOVE = 0.03
+"""Of the same size."""
+_SHARP = radians(20)
+_FEW_POINTS = 8
+_LONG = 4
+"""A side that is this many times as long as both its neighbours is a straight stretch between two bends."""
+_PARTS_OF_A_SIDE = 16
 _SAMPLES = 4000
 _BLUNT = radians(70)
 
@@ -23,6 +34,13 @@ class Points(NamedTuple):
 
     x: Array
     y: Array
+
+
+class Move(NamedTuple):
+    """How far a smooth wall lies from the straight lines between its points, at the most, and where."""
+
+    distance: float
+    x: float
 
 
 class WallShape(Protocol):
@@ -111,6 +129,7 @@ class ContourWall:
 
     def __init__(self, contour: Contour, gas_above: bool) -> None:
         self.gas_above = gas_above
+        self._contour = contour
         chords = np.hypot(np.diff(contour.x), np.diff(contour.y))
         self.row_parameters = np.cumsum(np.r_[0, chords]) if gas_above else contour.x
         """The parameter at each row of the contour's table."""
@@ -118,21 +137,15 @@ class ContourWall:
         x = contour.x[rows]
         y = contour.y[rows]
         self._knots = self.row_parameters[rows]
-        size = np.ptp(y) if gas_above else y.min()
+        self.size = size = float(np.ptp(y) if gas_above else y.min())
+        """A body's greatest radius or height, or a duct's least, m."""
         smooth_x = self._denoised(x, size) if gas_above else x
         smooth_y = self._denoised(y, size)
         x = np.minimum(np.maximum.accumulate(smooth_x), x[-1])
         y = smooth_y if np.all(smooth_y[y > 0] > 0) else y
-        self._x = shape_preserving(self._knots, x)
-        self._y = shape_preserving(self._knots, y)
-        self.is_blunt = bool(gas_above and np.arctan2(self._y(0.0, 1), self._x(0.0, 1)) > _BLUNT)
-        """Whether it is a body whose wall starts nearly across the flow."""
-        if self.is_blunt and _starts_round(x, y):  # Its mirror image keeps it so, however few the points are.
-            both = np.r_[-self._knots[:0:-1], self._knots]
-            self._x = shape_preserving(both, np.r_[x[:0:-1], x])
-            self._y = shape_preserving(both, np.r_[-y[:0:-1], y])
-        parts = max(_SAMPLES // x.size, 2)
-        self._parameters = np.interp(np.arange(parts * (x.size - 1) + 1) / parts, np.arange(x.size), self._knots)
+        self._fit(x, y)
+        self._straighten(x, y)
+        self._parameters = _divided(self._knots, max(_SAMPLES // self._knots.size, 2))
         chords = np.hypot(np.diff(self._x(self._parameters)), np.diff(self._y(self._parameters)))
         self._distances = np.cumsum(np.r_[0, chords])
         self.length = float(self._distances[-1])
@@ -174,6 +187,42 @@ class ContourWall:
         near = np.linspace(around[0], around[-1], 2001)
         return float(near[self.points(near).y.argmin()])
 
+    @cached_property
+    def largest_move(self) -> Move:
+        """What smoothing has done to the contour."""
+        parameters = np.union1d(self._parameters, self.row_parameters)
+        moves = self._distances_from(self.row_parameters, self._contour.x, self._contour.y, parameters)
+        return Move(float(moves.max()), float(self._x(parameters[moves.argmax()])))
+
+    def _fit(self, x: Array, y: Array) -> None:
+        """Lay the curve through a point at each knot."""
+        self._x = shape_preserving(self._knots, x)
+        self._y = shape_preserving(self._knots, y)
+        self.is_blunt = bool(self.gas_above and np.arctan2(self._y(0.0, 1), self._x(0.0, 1)) > _BLUNT)
+        """Whether it is a body whose wall starts nearly across the flow."""
+        if self.is_blunt and _starts_round(x, y):  # Its mirror image keeps it so, however few the points are.
+            both = np.r_[-self._knots[:0:-1], self._knots]
+            self._x, self._y = (shape_preserving(both, values) for values in _mirrored(x, y))
+
+    def _straighten(self, x: Array, y: Array) -> None:
+        """Put more points on each straight side that the curve has bent by more than it may move a noisy point."""
+        straight = _straight_sides(x, y, has_round_tip=self.is_blunt and _starts_round(x, y))
+        while straight.any():
+            moves = self._distances_from(self._knots, x, y, _divided(self._knots, _PARTS_OF_A_SIDE)[:-1])
+            bent = straight & (moves.reshape(straight.size, -1).max(axis=1) > _LARGEST_NOISE * max(self.size, 1e-6))
+            if not bent.any():
+                return
+            parts = np.where(bent, _PARTS_OF_A_SIDE, 1)
+            self._knots, x, y = (_divided(values, parts) for values in (self._knots, x, y))
+            straight = straight.repeat(parts)
+            self._fit(x, y)
+
+    def _distances_from(self, knots: Array, x: Array, y: Array, parameters: Array) -> Array:
+        """From the curve, along its normal, to the straight lines between some points."""
+        angle = np.arctan2(self._y(parameters, 1), self._x(parameters, 1))
+        across = (self._y(parameters) - np.interp(parameters, knots, y)) * np.cos(angle)
+        return np.abs(across - (self._x(parameters) - np.interp(parameters, knots, x)) * np.sin(angle))
+
     def _denoised(self, values: Array, size: float) -> Array:
         """The wall keeps its ends, since a sample may reach to them and a body may start on the axis."""
         smooth = without_noise(self._knots, values, _LARGEST_NOISE * size)
@@ -183,6 +232,34 @@ class ContourWall:
         smooth = smooth + np.interp(self._knots, self._knots[ends], (values - smooth)[ends])
         smooth[ends] = values[ends]
         return smooth
+
+
+def _straight_sides(x: Array, y: Array, has_round_tip: bool) -> NDArray[np.bool_]:
+    """Which lines between the points are meant to be straight.
+
+    One corner shows that the wall is given by its corners, wherever it has no bend. A corner is a sharp turn that is
+    part of no bend. Among many points it must also stand alone, since a coarse arc turns its neighbours as well.
+    """
+    turns, resolved = resolved_bends(*(_mirrored(x, y) if has_round_tip else (x, y)))
+    turns = turns[-x.size :]
+    resolved = resolved[-x.size :]
+    inner = turns[1:-1]
+    stands_alone = np.maximum(turns[:-2] * inner, turns[2:] * inner) < 0.05 * inner**2
+    has_corners = ((np.abs(inner) > _SHARP) & ~resolved[1:-1] & (stands_alone | (x.size <= _FEW_POINTS))).any()
+    sides = np.pad(np.hypot(np.diff(x), np.diff(y)), 1)
+    is_long = sides[1:-1] > _LONG * np.maximum(sides[:-2], sides[2:])
+    return ~(resolved[:-1] & resolved[1:]) & (has_corners | is_long)
+
+
+def _divided(values: Array, parts: int | Indices) -> Array:
+    """The values, with each gap between two cut into equal parts."""
+    counts = np.broadcast_to(parts, values.size - 1)
+    return np.interp(np.arange(counts.sum() + 1), np.cumsum(np.r_[0, counts]), values)
+
+
+def _mirrored(x: Array, y: Array) -> Points:
+    """A wall that starts on the axis, after its mirror image."""
+    return Points(np.r_[x[:0:-1], x], np.r_[-y[:0:-1], y])
 
 
 def _starts_round(x: Array, y: Array) -> bool:
@@ -204,5 +281,12 @@ def shape_of(hot_gas: HotGas) -> WallShape:
 
 @lru_cache(maxsize=4)
 def contour_wall(contour: Contour, gas_above: bool) -> ContourWall:
-    """The wall along a contour."""
-    return ContourWall(contour, gas_above)
+    """The wall along a contour. Warns where its points leave the shape in doubt."""
+    wall = ContourWall(contour, gas_above)
+    if wall.largest_move.distance > _NOTABLE_MOVE * max(wall.size, 1e-6):
+        _log.warning(
+            "hot_gas.contour: %s: smoothing moves the wall by %.2g mm from the straight line between its points, at "
+            "x = %.4g m; add points there, on that line if the wall is straight",
+            *(contour.path, 1e3 * wall.largest_move.distance, wall.largest_move.x),
+        )
+    return wall

@@ -22,7 +22,7 @@ _MEDIAN_OF_NORMAL = 0.6745
 
 def distinct_rows(argument: Array, values: Array, largest_noise: float) -> Indices:
     """The rows without those that all but repeat the one before: their slope would be mere noise."""
-    rows = np.flatnonzero(np.diff(argument, prepend=-np.inf) > 1e-14 * np.ptp(argument))
+    rows = np.flatnonzero(np.diff(argument, prepend=-np.inf) > 1e-10 * np.ptp(argument))
     gaps = np.diff(argument[rows])
     is_close = gaps[1:-1] < 0.05 * np.minimum(gaps[:-2], gaps[2:])
     return np.delete(rows, np.flatnonzero(is_close & (np.abs(np.diff(values[rows]))[1:-1] <= largest_noise)) + 2)
@@ -36,8 +36,9 @@ def without_noise(argument: Array, values: Array, largest_noise: float, fewest: 
         return values
     misfits = _misfits(argument, values)
     # A straight stretch may be exact where the rest is rounded or measured, and says nothing of that.
-    rough = misfits[misfits > 1e-12 * np.abs(values).max()]
-    if rough.size < max(_FEWEST_MISFITS, misfits.size / 5):
+    is_rough = misfits > 1e-12 * np.abs(values).max()
+    rough = misfits[is_rough]
+    if rough.size - _misfits_of_corners(argument, values, is_rough) < max(_FEWEST_MISFITS, misfits.size / 5):
         return values
     small, median = np.quantile(rough, [0.2, 0.5])
     if small < median / 20:  # Noise is much the same all over. These misfits come from the shape's own bends.
@@ -77,9 +78,30 @@ def shape_preserving(argument: Array, values: Array) -> Callable[..., Array]:
     return CubicHermiteSpline(argument, values, np.where(is_free, slopes, limited))
 
 
+def resolved_bends(x: Array, y: Array) -> tuple[Array, NDArray[np.bool_]]:
+    """The angle by which a line of points turns at each, and whether that is one of three in a row that bend alike."""
+    steps = np.diff(x + 1j * y)
+    turns = np.angle(steps[1:] * steps[:-1].conj())
+    bends = turns / np.maximum(np.abs(steps[1:]) + np.abs(steps[:-1]), np.finfo(float).tiny)
+    alike = _alike(bends[1:], bends[:-1])
+    middles = np.flatnonzero(alike[1:] & alike[:-1]) + 2
+    resolved = np.zeros(x.size, bool)
+    resolved[np.r_[middles - 1, middles, middles + 1]] = True
+    resolved[[0, -1]] = resolved[[1, -2]]
+    return np.pad(turns, 1), resolved
+
+
 def _alike(first: Array, second: Array) -> NDArray[np.bool_]:
     """Whether two curvatures have the same sign, and about the same size."""
     return np.abs(first - second) < np.abs(first + second) / 3
+
+
+def _misfits_of_corners(argument: Array, values: Array, is_rough: NDArray[np.bool_]) -> int:
+    """How many stand at a corner between two exact stretches. Unlike a step of rounding, a corner changes the slope."""
+    first, end = np.flatnonzero(np.diff(is_rough, prepend=False, append=False)).reshape(-1, 2).T
+    secants = np.diff(values) / np.diff(argument)
+    turns = np.abs(secants[end + 2 * _NEIGHBOURS - 2] - secants[first]) > 1e-6 * np.abs(secants).max()
+    return int((end - first)[turns & (end - first <= 2 * _NEIGHBOURS)].sum())
 
 
 def _misfits(argument: Array, values: Array) -> Array:
