@@ -103,9 +103,11 @@ def test_coarse_faces_exchange_the_gas_s_own_heat_and_coolant(throat, values):
     gas = builtin_gas(case, edges)
     loads = gas.solve(uniform(2, 800, 1))
     breadth = 0.2 if values else 2 * np.pi
-    leg = gas._sample
-    assert loads.heat_flux @ faces.areas == pytest.approx(breadth * leg.integrals(leg.walls["lower_heat_flux"]).sum())
-    assert faces.areas.sum() == pytest.approx(breadth * leg.integrals(leg.steps["mass_flux"]).sum())
+    segment = gas._sample
+    assert loads.heat_flux @ faces.areas == pytest.approx(
+        breadth * segment.integrals(segment.walls["lower_heat_flux"]).sum()
+    )
+    assert faces.areas.sum() == pytest.approx(breadth * segment.integrals(segment.steps["mass_flux"]).sum())
 
 
 def test_a_planar_contour_has_faces_in_3d_too(throat):

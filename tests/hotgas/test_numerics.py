@@ -6,10 +6,10 @@ import pytest
 
 from hotgas.flows import CASE_2, CASE_2_MASS_FLUX, changed, coupled_case_2, sample_edges, uniform
 from transcool.hotgas import BuiltinGas, solver
-from transcool.hotgas.balances import imbalances
-from transcool.hotgas.fields import fields_of
+from transcool.hotgas.flow import imbalances
 from transcool.hotgas.kernels import blocks, turbulence
 from transcool.hotgas.kernels.layout import DISTANCE, TEMPERATURE
+from transcool.hotgas.march import fields_of
 from transcool.hotgas.path import path_of
 from transcool.interface import Response
 from transcool.jit import compiled
@@ -108,16 +108,16 @@ def test_balances_hold_for_the_published_fields_and_loads():
 def test_balances_notice_a_fault():
     approach = solver._approach(path_of(changed(CASE_2, wall_temperature=900.0)), None)
 
-    def found(leg):
-        return imbalances(approach.marcher, leg, fields_of(approach.marcher, leg))
+    def found(segment):
+        return imbalances(approach.marcher, segment, fields_of(approach.marcher, segment))
 
-    walls = approach.leg.walls.copy()
+    walls = approach.segment.walls.copy()
     walls["lower_heat_flux"] *= 1.01
-    assert found(replace(approach.leg, walls=walls)).energy > 1e-3
+    assert found(replace(approach.segment, walls=walls)).energy > 1e-3
     for row in TEMPERATURE, DISTANCE:
-        states = approach.leg.states.copy()
+        states = approach.segment.states.copy()
         states[-1, row] *= 1.001
-        assert found(replace(approach.leg, states=states)).mass > 1e-3
+        assert found(replace(approach.segment, states=states)).mass > 1e-3
 
 
 def test_a_continuous_wall_gives_face_means_of_second_order():

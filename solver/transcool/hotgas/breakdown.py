@@ -37,7 +37,7 @@ def check_attached(path: GasPath, x: Array, steps: Any, walls: Any) -> None:
 
 
 def dead_end(path: GasPath, distance: float, step: Step, before: Array, last: Array) -> SolutionError:
-    """Why no step beyond a place has a solution, from a front's state before it and the last that had a solution."""
+    """Why no step beyond a place has a solution, from the state before it and the last that had a solution."""
     x = float(path.shape.case_x(np.array(distance)))
     expansion = (step["pressure"] + last[PRESSURE, 0]) / (step["pressure"] + before[PRESSURE, 0])
     peak_mach = np.max(step["velocity"] * last[VELOCITY] / path.gas.sound_speed(last[TEMPERATURE]))

@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from transcool.hotgas.fields import Fields
-from transcool.hotgas.march import Leg, Marcher
+from transcool.hotgas.march import Fields, Marcher, Segment
 from transcool.hotgas.path import GasPath
 from transcool.properties.gases import MIXTURE_RANGE
 from transcool.properties.isentrope import total_temperature
@@ -22,13 +21,13 @@ _TRACE = 0.01
 """The mass fraction of a coolant below which its properties hardly matter."""
 
 
-def cautions_of(marcher: Marcher, leg: Leg, fields: Fields) -> Iterator[str]:
+def cautions_of(marcher: Marcher, segment: Segment, fields: Fields) -> Iterator[str]:
     """A sentence for each limit that the flow passes."""
     path = marcher.path
-    yield from _temperatures(path, leg, fields)
-    yield from _relaminarisation(path, leg)
+    yield from _temperatures(path, segment, fields)
+    yield from _relaminarisation(path, segment)
     if not path.shape.gas_above:
-        yield from _blockage(path, leg, fields)
+        yield from _blockage(path, segment, fields)
     if foreign := marcher.gas.foreign:
         yield from foreign.cautions
         mixed = fields.temperature[fields.fraction > _TRACE]
@@ -36,8 +35,8 @@ def cautions_of(marcher: Marcher, leg: Leg, fields: Fields) -> Iterator[str]:
             yield from (f"In the boundary layer: {note}" for note in foreign.range_notes(mixed.min(), mixed.max()))
 
 
-def _temperatures(path: GasPath, leg: Leg, fields: Fields) -> Iterator[str]:
-    total = float(total_temperature(path.gas, path.outer.stream(leg.distance[-1:]))[0])
+def _temperatures(path: GasPath, segment: Segment, fields: Fields) -> Iterator[str]:
+    total = float(total_temperature(path.gas, path.outer.stream(segment.distance[-1:]))[0])
     if path.gas.is_air and total > _DISSOCIATION:
         yield (
             f"The total temperature of {total:.0f} K is above {_DISSOCIATION:.0f} K, where air begins to dissociate. "
@@ -52,8 +51,8 @@ def _temperatures(path: GasPath, leg: Leg, fields: Fields) -> Iterator[str]:
         )
 
 
-def _relaminarisation(path: GasPath, leg: Leg) -> Iterator[str]:
-    steps = leg.steps
+def _relaminarisation(path: GasPath, segment: Segment) -> Iterator[str]:
+    steps = segment.steps
     viscosity = path.gas.viscosity(steps["upper_temperature"])
     parameter = viscosity / (steps["density"] * steps["velocity"]) * steps["acceleration"] * steps["radius"]
     counted = steps["turbulent"].copy()
@@ -64,18 +63,18 @@ def _relaminarisation(path: GasPath, leg: Leg) -> Iterator[str]:
     k = int(np.argmax(parameter * counted))
     if counted[k] and parameter[k] > _RELAMINARISATION:
         yield (
-            f"At x = {path.shape.case_x(leg.distance[k]):.4g} m the acceleration parameter ν/U² dU/dx is "
+            f"At x = {path.shape.case_x(segment.distance[k]):.4g} m the acceleration parameter ν/U² dU/dx is "
             f"{parameter[k]:.2g}. Above {_RELAMINARISATION:g} a turbulent layer may relaminarise, which the built-in "
             "gas leaves out; the real heat flux may be lower"
         )
 
 
-def _blockage(path: GasPath, leg: Leg, fields: Fields) -> Iterator[str]:
+def _blockage(path: GasPath, segment: Segment, fields: Fields) -> Iterator[str]:
     displacement = ((1 - fields.mass_flux / fields.mass_flux[:, -1:]) * fields.width).sum(axis=1)
-    share = displacement / path.shape.points(leg.distance).y * (2 if path.axisymmetric else 1)
+    share = displacement / path.shape.points(segment.distance).y * (2 if path.axisymmetric else 1)
     k = int(share.argmax())
     if share[k] > _BLOCKAGE:
         yield (
-            f"At x = {path.shape.case_x(leg.distance[k]):.4g} m the boundary layer displaces {share[k]:.0%} of the "
+            f"At x = {path.shape.case_x(segment.distance[k]):.4g} m the boundary layer displaces {share[k]:.0%} of the "
             "duct's cross-section. The built-in gas takes it to be thin, and the pressure not to answer to it"
         )

@@ -1,14 +1,13 @@
 """The finished flow: its fields, its values along the wall, and its balances."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from transcool.hotgas.balances import imbalances
 from transcool.hotgas.cautions import cautions_of
-from transcool.hotgas.fields import Fields, fields_of
 from transcool.hotgas.kernels.turbulence import eddy_viscosity
-from transcool.hotgas.march import Leg, Marcher
+from transcool.hotgas.march import Fields, Marcher, Segment, fields_of
 from transcool.interface import Array
 
 
@@ -72,54 +71,54 @@ class GasFlow:
         return feet[:, None] + self.y[..., None] * self.normals[:, None]
 
 
-def assemble(marcher: Marcher, leg: Leg, effectiveness: Array, sample: slice) -> GasFlow:
+def assemble(marcher: Marcher, segment: Segment, effectiveness: Array, sample: slice) -> GasFlow:
     """The flow of a march from start to end, of whose stations these lie on the `sample`."""
-    fields = fields_of(marcher, leg)
-    section = marcher.section
+    fields = fields_of(marcher, segment)
+    tubes = marcher.tubes
     shape = marcher.path.shape
-    near = np.s_[:, : section.mass.size if section.height else _nodes_near_wall(fields)]
+    near = np.s_[:, : tubes.mass.size if tubes.height else _nodes_near_wall(fields)]
     y = (np.cumsum(fields.width, axis=1) - 0.5 * fields.width)[near]
-    crossing = np.outer(leg.steps["mass_flux"], section.passing) - np.outer(leg.steps["swelling"], section.below)
+    crossing = np.outer(segment.steps["mass_flux"], tubes.passing) - np.outer(segment.steps["grid_growth"], tubes.below)
     crossing[:, 1:] = 0.5 * (crossing[:, 1:] + crossing[:, :-1])
     viscosity = marcher.gas.viscosity(fields.temperature[near], fields.fraction[near])
-    y_plus = y[:, 1] * np.sqrt(fields.density[:, 0] * leg.walls["shear"]) / viscosity[:, 0]
-    angle = shape.slope_angle(leg.distance)
-    balances = imbalances(marcher, leg, fields)
+    y_plus = y[:, 1] * np.sqrt(fields.density[:, 0] * segment.walls["shear"]) / viscosity[:, 0]
+    angle = shape.slope_angle(segment.distance)
+    balances = imbalances(marcher, segment, fields)
     return GasFlow(
-        _wall(marcher, leg, fields, effectiveness),
+        _wall(marcher, segment, fields, effectiveness),
         y,
         fields.velocity[near],
-        fields.velocity[near] * np.gradient(y, leg.distance, axis=0) + (crossing / fields.density)[near],
+        fields.velocity[near] * np.gradient(y, segment.distance, axis=0) + (crossing / fields.density)[near],
         fields.temperature[near],
         fields.density[near],
-        eddy_viscosity((fields.density * fields.nu_tilde)[near], viscosity) * leg.steps["turbulent"][:, None],
+        eddy_viscosity((fields.density * fields.nu_tilde)[near], viscosity) * segment.steps["turbulent"][:, None],
         np.clip(fields.fraction[near], 0, 1) if marcher.gas.foreign else None,
         np.column_stack([np.cos(angle), np.sin(angle)]),
         np.column_stack([-np.sin(angle), np.cos(angle)]) * (1 if shape.gas_above else -1),
         max(balances.mass, balances.coolant),
         balances.energy,
         float(y_plus[sample].max()),
-        tuple(cautions_of(marcher, leg, fields)),
+        tuple(cautions_of(marcher, segment, fields)),
     )
 
 
-def _wall(marcher: Marcher, leg: Leg, fields: Fields, effectiveness: Array) -> GasWall:
-    core = marcher.section.middle
+def _wall(marcher: Marcher, segment: Segment, fields: Fields, effectiveness: Array) -> GasWall:
+    core = marcher.tubes.middle
     core_velocity = fields.velocity[:, core]
     core_momentum = fields.mass_flux[:, core] * core_velocity
     deficit = fields.mass_flux * (core_velocity[:, None] - fields.velocity) * fields.width
-    points = marcher.path.shape.points(leg.distance)
+    points = marcher.path.shape.points(segment.distance)
     is_shaped = marcher.path.hot_gas.is_shaped
     return GasWall(
         points.x,
         fields.temperature[:, 0],
-        leg.walls["lower_heat_flux"].copy(),
+        segment.walls["lower_heat_flux"].copy(),
         fields.pressure[:, 0],
-        2 * leg.walls["shear"] / core_momentum,
+        2 * segment.walls["shear"] / core_momentum,
         deficit[:, : core + 1].sum(axis=1) / core_momentum,
         effectiveness,
         points.y if is_shaped else None,
-        leg.distance if is_shaped else None,
+        segment.distance if is_shaped else None,
         np.clip(fields.fraction[:, 0], 0, 1) if marcher.gas.foreign else None,
     )
 
@@ -130,3 +129,46 @@ def _nodes_near_wall(fields: Fields) -> int:
     edge = np.flatnonzero(np.any(disturbance > 1e-4, axis=0)).max()
     heights = np.cumsum(fields.width[-1])
     return int(np.count_nonzero(heights <= 2 * heights[edge]))
+
+
+class Imbalances(NamedTuple):
+    """Each is relative to what the walls exchange with the gas, plus a thousandth of what the outer flow brings."""
+
+    mass: float
+    energy: float
+    coolant: float
+    """Of a foreign coolant's mass, relative to that alone."""
+
+
+def imbalances(marcher: Marcher, segment: Segment, fields: Fields) -> Imbalances:
+    """Those of a march from the layer's start."""
+    tubes = marcher.tubes
+    gas = marcher.gas
+    last = segment.steps[-1]
+    widths = fields.width[-1].copy()
+    if tubes.height:
+        widths[tubes.middle] += tubes.height - widths.sum()  # the walls bound the flow, whatever the cells say
+    outflow = fields.mass_flux[-1] * widths * last["radius"]
+    inflow = tubes.mass.sum() * marcher.path.layer_scale(segment.distance[-1:])[0]
+    coolant = segment.integrals(segment.steps["mass_flux"])
+    displaced = tubes.passing[-1] * coolant.sum()
+    mass = (outflow.sum() + displaced - inflow - coolant.sum()) / (np.abs(coolant).sum() + 1e-3 * inflow)
+
+    # Enthalpy is counted from that of the outer flow, which would otherwise drown what the walls do.
+    outer = marcher.path.outer.stream(segment.distance[-1:])
+    datum = float(gas.gas.enthalpy(outer.temperature[0]) + outer.velocity[0] ** 2 / 2)
+    at_wall = fields.temperature[:, 0]
+    is_sucked = segment.steps["mass_flux"] < 0
+    entering = gas.enthalpy(at_wall, np.where(is_sucked, fields.fraction[:, 0], 1.0))
+    injected = segment.integrals(segment.steps["mass_flux"] * (entering - datum))
+    gains = np.concatenate(
+        [injected, *(-segment.integrals(segment.walls[f"{side}_heat_flux"]) for side in ("lower", "upper"))]
+    )
+    total_enthalpy = gas.enthalpy(fields.temperature[-1], fields.fraction[-1]) + fields.velocity[-1] ** 2 / 2
+    energy = (outflow @ (total_enthalpy - datum) - gains.sum()) / (np.abs(gains).sum() + 1e-3 * inflow * datum)
+
+    foreign = 0.0
+    if gas.foreign and coolant.any():
+        added = segment.integrals(segment.steps["mass_flux"] * np.where(is_sucked, fields.fraction[:, 0], 1.0))
+        foreign = (outflow @ fields.fraction[-1] - added.sum()) / np.abs(coolant).sum()
+    return Imbalances(abs(float(mass)), abs(float(energy)), abs(float(foreign)))

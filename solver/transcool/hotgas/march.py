@@ -1,4 +1,4 @@
-"""Marching along one stretch of wall. The kernel takes the steps, and gets help where one fails."""
+"""Marching along the wall, segment by segment. The kernel takes the steps, and gets help where one fails."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,13 +7,24 @@ from typing import Any
 import numpy as np
 
 from transcool.hotgas.breakdown import check_attached, dead_end
-from transcool.hotgas.inflow import first_front
-from transcool.hotgas.kernels.layout import ROWS, TEMPERATURE, WALL_VALUES, Section
+from transcool.hotgas.kernels.layout import (
+    DISTANCE,
+    FRACTION,
+    MASS,
+    NU_TILDE,
+    PRESSURE,
+    ROWS,
+    TEMPERATURE,
+    VELOCITY,
+    WALL_VALUES,
+    Step,
+    StreamTubes,
+)
 from transcool.hotgas.kernels.newton import workspace
-from transcool.hotgas.kernels.stepping import Front, accumulate, advance
+from transcool.hotgas.kernels.stepping import StationState, accumulate, advance
 from transcool.hotgas.medium import LayerGas
 from transcool.hotgas.path import GasPath
-from transcool.hotgas.steps import Course, steps_over
+from transcool.hotgas.stations import Stations, steps_over
 from transcool.interface import Array, Response
 
 _SMALLEST_STRIDE = 1e-4
@@ -21,7 +32,7 @@ _SMALLEST_STRIDE = 1e-4
 
 
 @dataclass(frozen=True)
-class Leg:
+class Segment:
     """The flow along one stretch of wall. Arrays have an entry for each station."""
 
     distance: Array
@@ -30,24 +41,24 @@ class Leg:
     states: Array
     walls: Any
     """Records of the type WALL_VALUES."""
-    outflow: Front | None
+    outflow: StationState | None
     """None as long as the layer has not started."""
 
     def integrals(self, flux: Array) -> Array:
         """Of a flux through the wall over each step, by the quadrature that the march implies and conserves."""
         gains = self.steps["length"] * flux
-        accumulate(gains, self.steps["memory"].copy())
+        accumulate(gains, self.steps["bdf_weight"].copy())
         return gains
 
 
-def join(legs: Sequence[Leg]) -> Leg:
-    """Successive legs as one."""
-    return Leg(
-        np.concatenate([leg.distance for leg in legs]),
-        np.concatenate([leg.steps for leg in legs]),
-        np.concatenate([leg.states for leg in legs]),
-        np.concatenate([leg.walls for leg in legs]),
-        legs[-1].outflow,
+def join(segments: Sequence[Segment]) -> Segment:
+    """Successive segments as one."""
+    return Segment(
+        np.concatenate([segment.distance for segment in segments]),
+        np.concatenate([segment.steps for segment in segments]),
+        np.concatenate([segment.states for segment in segments]),
+        np.concatenate([segment.walls for segment in segments]),
+        segments[-1].outflow,
     )
 
 
@@ -57,65 +68,137 @@ class Marcher:
 
     path: GasPath
     gas: LayerGas
-    section: Section
+    tubes: StreamTubes
 
-    def march(self, course: Course, inflow: Front | None, means: Response | None = None) -> Leg:
+    def march(self, stations: Stations, inflow: StationState | None, means: Response | None = None) -> Segment:
         """The flow from `inflow` on, over a sample with these `means` on each step, or else over the solid wall."""
         first_order: list[int] = []
-        steps = steps_over(course, means, first_order)
-        states = np.empty((steps.size, ROWS, self.section.mass.size))
+        steps = steps_over(stations, means, first_order)
+        states = np.empty((steps.size, ROWS, self.tubes.mass.size))
         walls = np.empty(steps.size, WALL_VALUES)
         if not steps.size:
-            return Leg(course.stations.distance, steps, states, walls, inflow)
-        front = _copy(inflow) if inflow else first_front(self.path, self.section, steps[0], course.stations.distance[0])
+            return Segment(stations.grid.distance, steps, states, walls, inflow)
+        last = _copy(inflow) if inflow else _inflow(self.path, self.tubes, steps[0], stations.grid.distance[0])
         k = 0
         while k < steps.size:
-            taken = self._advance(steps[k:], front, states[k:], walls[k:])
-            if not taken and steps["memory"][k]:  # The flow changes too abruptly for a formula that extrapolates.
+            taken = self._advance(steps[k:], last, states[k:], walls[k:])
+            if not taken and steps["bdf_weight"][k]:  # The flow changes too abruptly for a formula that extrapolates.
                 first_order.append(k)
-                steps = steps_over(course, means, first_order)
+                steps = steps_over(stations, means, first_order)
             elif not taken:
-                front = self._ease_into(course, k, steps[k : k + 1], front, states[k:], walls[k:])
+                last = self._ease_into(stations, k, steps[k : k + 1], last, states[k:], walls[k:])
                 taken = 1
-            check_attached(self.path, course.x[k : k + taken], steps[k : k + taken], walls[k : k + taken])
+            check_attached(self.path, stations.x[k : k + taken], steps[k : k + taken], walls[k : k + taken])
             k += taken
-        return Leg(course.stations.distance, steps, states, walls, front)
+        return Segment(stations.grid.distance, steps, states, walls, last)
 
-    def _advance(self, steps: Any, front: Front, states: Array, walls: Any) -> int:
+    def _advance(self, steps: Any, last: StationState, states: Array, walls: Any) -> int:
         medium = self.gas.medium
-        work = workspace(medium.unknowns, self.section.mass.size)
-        return advance(medium, self.section, steps, front, states, walls, work)
+        work = workspace(medium.unknowns, self.tubes.mass.size)
+        return advance(medium, self.tubes, steps, last, states, walls, work)
 
-    def _ease_into(self, course: Course, k: int, step: Any, front: Front, states: Array, walls: Any) -> Front:
+    def _ease_into(
+        self, stations: Stations, k: int, step: Any, last: StationState, states: Array, walls: Any
+    ) -> StationState:
         """Where Newton's method fails, easier steps lead up to step k. They only serve as guesses."""
-        solved = front
+        solved = last
         reached = 0.0
-        stride = 1.0 if step["foresight"] else 0.25
+        stride = 1.0 if step["predictor"] else 0.25
         while reached < 1:
             share = min(reached + stride, 1.0)
-            trial = _copy(front._replace(state=solved.state))
-            if self._advance(_part_of(step, share, front), trial, states, walls):
+            trial = _copy(last._replace(state=solved.state))
+            if self._advance(_part_of(step, share, last), trial, states, walls):
                 solved = trial
                 reached = share
                 stride *= 2
             elif (stride := (share - reached) / 4) < _SMALLEST_STRIDE:
                 if reached:  # What lifts the layer in an easier step would lift it in the whole one.
-                    check_attached(self.path, course.x[k : k + 1], step, walls[:1])
-                start, end = np.r_[course.stations.start, course.stations.distance][k : k + 2]
-                raise dead_end(self.path, start + reached * (end - start), step[0], front.state, solved.state)
-        return solved._replace(state_change=solved.state - front.state)
+                    check_attached(self.path, stations.x[k : k + 1], step, walls[:1])
+                start, end = np.r_[stations.grid.start, stations.grid.distance][k : k + 2]
+                raise dead_end(self.path, start + reached * (end - start), step[0], last.state, solved.state)
+        return solved._replace(state_change=solved.state - last.state)
 
 
-def _copy(front: Front) -> Front:
-    return Front(*(array.copy() for array in front))
+def _copy(last: StationState) -> StationState:
+    return StationState(*(array.copy() for array in last))
 
 
-def _part_of(step: Any, share: float, front: Front) -> Any:
+def _part_of(step: Any, share: float, last: StationState) -> Any:
     """A shorter step, with that share of the jump in the walls' temperatures."""
     part = step.copy()
-    part["foresight"] = 0
+    part["predictor"] = 0
     # A self-similar first step is the same at any length.
-    part["length" if front.carried.any() else "mass_flux"] *= share
-    part["lower_temperature"] += (1 - share) * (front.state[TEMPERATURE, 0] - step["lower_temperature"])
-    part["upper_temperature"] += (1 - share) * (front.state[TEMPERATURE, -1] - step["upper_temperature"])
+    part["length" if last.carried.any() else "mass_flux"] *= share
+    part["lower_temperature"] += (1 - share) * (last.state[TEMPERATURE, 0] - step["lower_temperature"])
+    part["upper_temperature"] += (1 - share) * (last.state[TEMPERATURE, -1] - step["upper_temperature"])
     return part
+
+
+def _inflow(path: GasPath, tubes: StreamTubes, step: Step, distance: Array) -> StationState:
+    """The state before the first step, which ends at this place.
+
+    On a flat wall the tubes carry the uniform inflow. On a shaped one they start empty, which makes the first step's
+    equations those of the self-similar layer.
+    """
+    outer = path.outer.stream(distance)
+    total_enthalpy = float(path.gas.enthalpy(outer.temperature) + outer.velocity**2 / 2)
+    masses = tubes.mass * path.layer_scale(distance)
+    carried = np.zeros((ROWS, masses.size))
+    layer = float(path.layer_scale(distance))
+    if not path.hot_gas.is_shaped:
+        carried[VELOCITY] = masses
+        carried[TEMPERATURE] = masses * total_enthalpy
+        carried[NU_TILDE] = masses * step["nu_tilde"]
+        carried[MASS] = masses
+        layer = float(np.sqrt(outer.mass_flux * path.gas.viscosity(outer.temperature) * distance))
+
+    # The state is only the first step's guess: about a laminar layer, whose mass flow is `layer`.
+    state = np.zeros_like(carried)
+    share = np.sqrt(-np.expm1((masses / 2 - _from_walls(tubes, masses)) / layer))
+    state[VELOCITY] = share
+    state[TEMPERATURE] = path.gas.temperature(total_enthalpy - (share * step["velocity"]) ** 2 / 2)
+    state[NU_TILDE] = step["nu_tilde"] * share
+    flux = path.gas.density(state[TEMPERATURE], step["pressure"]) * share * step["velocity"] * step["radius"]
+    state[DISTANCE] = _from_walls(tubes, np.divide(masses, flux, out=np.zeros_like(masses), where=masses > 0))
+    return StationState(state, np.zeros_like(state), carried, np.zeros_like(state))
+
+
+def _from_walls(tubes: StreamTubes, values: Array) -> Array:
+    """The sums of the cells' values from the wall of their half of the flow."""
+    lower, upper = np.split(values, [tubes.middle + 1])
+    return np.concatenate([np.cumsum(lower), np.cumsum(upper[::-1])[::-1]])
+
+
+@dataclass(frozen=True)
+class Fields:
+    """A row for each station and a column for each node, in SI units."""
+
+    velocity: Array
+    temperature: Array
+    nu_tilde: Array
+    fraction: Array
+    pressure: Array
+    density: Array
+    width: Array
+    """Of each node's cell."""
+
+    @property
+    def mass_flux(self) -> Array:
+        """kg/(m² s)."""
+        return self.density * self.velocity
+
+
+def fields_of(marcher: Marcher, segment: Segment) -> Fields:
+    """The fields along a segment."""
+    rows = segment.states.transpose(1, 0, 2)
+    pressure = segment.steps["pressure"][:, None] + rows[PRESSURE]
+    lower, upper = np.split(rows[DISTANCE], [marcher.tubes.middle + 1], axis=-1)
+    return Fields(
+        rows[VELOCITY],
+        rows[TEMPERATURE],
+        rows[NU_TILDE],
+        rows[FRACTION],
+        pressure,
+        marcher.gas.density(rows[TEMPERATURE], rows[FRACTION], pressure),
+        np.concatenate([np.diff(lower, prepend=0.0), -np.diff(upper, append=0.0)], axis=-1),
+    )

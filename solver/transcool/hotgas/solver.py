@@ -9,13 +9,12 @@ import numpy as np
 from transcool.case import HotGas
 from transcool.errors import InputError, SolutionError
 from transcool.hotgas.flow import GasFlow, assemble
+from transcool.hotgas.grid import STEP_GROWTH, sample_grid, solid_grid, stream_tubes
 from transcool.hotgas.kernels.layout import PRESSURE, TEMPERATURE
-from transcool.hotgas.march import Leg, Marcher, join
+from transcool.hotgas.march import Marcher, Segment, join
 from transcool.hotgas.medium import LayerGas
 from transcool.hotgas.path import GasPath, path_of
-from transcool.hotgas.section import section_of
-from transcool.hotgas.stations import STEP_GROWTH, sample_stations, wall_stations
-from transcool.hotgas.steps import Course, course_of, step_means
+from transcool.hotgas.stations import Stations, stations_of, step_means
 from transcool.interface import Array, Loads, Response
 from transcool.limits import MAX_COUPLED_COLUMNS
 from transcool.properties.foreign import ForeignCoolant
@@ -47,7 +46,7 @@ class BuiltinGas:
         self._key = None if self._edges is None else tuple(self._edges.tolist())
         self._continuous = continuous or hot_gas.is_shaped
         self._foreign = foreign
-        self._sample: Leg | None = None
+        self._sample: Segment | None = None
 
     def solve(self, response: Response) -> Loads:
         """The loads on each column, averaged over its face. The result depends on no earlier call."""
@@ -55,33 +54,33 @@ class BuiltinGas:
             raise InputError("The uncooled flow has no sample to answer it; give BuiltinGas the edges of the columns")
         self._sample = None
         _check_response(self._path, self._edges, response)
-        course = self._course
-        column = course.stations.column
-        wetted = np.bincount(column, course.areas)
+        stations = self._stations
+        column = stations.grid.column
+        wetted = np.bincount(column, stations.areas)
         means = Response(
-            step_means(course, response.temperature, self._continuous),
-            step_means(course, response.mass_flux * self._face_areas / wetted, self._continuous),
+            step_means(stations, response.temperature, self._continuous),
+            step_means(stations, response.mass_flux * self._face_areas / wetted, self._continuous),
         )
-        inflow = _approach(self._path, self._key).leg.outflow
-        self._sample = leg = self._marcher.march(course, inflow, means)
+        inflow = _approach(self._path, self._key).segment.outflow
+        self._sample = segment = self._marcher.march(stations, inflow, means)
         first = self._path.outer.stream(self._edges[:1]).pressure + (inflow.state[PRESSURE, 0] if inflow else 0.0)
-        pressure = np.r_[first, leg.steps["pressure"] + leg.states[:, PRESSURE, 0]]
+        pressure = np.r_[first, segment.steps["pressure"] + segment.states[:, PRESSURE, 0]]
         return Loads(
-            pressure=np.bincount(column, course.areas * 0.5 * (pressure[1:] + pressure[:-1])) / wetted,
-            heat_flux=np.bincount(column, leg.integrals(leg.walls["lower_heat_flux"])) / self._face_areas,
+            pressure=np.bincount(column, stations.areas * 0.5 * (pressure[1:] + pressure[:-1])) / wetted,
+            heat_flux=np.bincount(column, segment.integrals(segment.walls["lower_heat_flux"])) / self._face_areas,
         )
 
     def flow(self, coolant_temperature: float | None = None) -> GasFlow:
         """The whole flow after the last `solve`. The effectiveness is 0 without a sample or a temperature in K."""
-        whole = _approach(self._path, self._key).leg
+        whole = _approach(self._path, self._key).segment
         on_sample = slice(None)
         if self._edges is not None:
             if self._sample is None:
                 raise SolutionError("The gas has no flow over the sample yet; call solve() before flow()")
             on_sample = slice(whole.distance.size, whole.distance.size + self._sample.distance.size)
             first_step = 0.01 * (self._edges[-1] - self._edges[-2])
-            stations = wall_stations(self._path, self._edges[-1], self._path.shape.length, first_step)
-            downstream = self._marcher.march(course_of(self._path, stations), self._sample.outflow)
+            grid = solid_grid(self._path, self._edges[-1], self._path.shape.length, first_step)
+            downstream = self._marcher.march(stations_of(self._path, grid), self._sample.outflow)
             whole = join([whole, self._sample, downstream])
         flow = assemble(self._marcher, whole, self._effectiveness(whole, coolant_temperature), on_sample)
         for caution in flow.cautions:
@@ -94,9 +93,9 @@ class BuiltinGas:
         return replace(marcher, gas=replace(marcher.gas, foreign=self._foreign)) if self._foreign else marcher
 
     @cached_property
-    def _course(self) -> Course:
+    def _stations(self) -> Stations:
         assert self._edges is not None
-        return course_of(self._path, sample_stations(self._path, self._edges, self._continuous))
+        return stations_of(self._path, sample_grid(self._path, self._edges, self._continuous))
 
     @cached_property
     def _face_areas(self) -> Array:
@@ -106,13 +105,13 @@ class BuiltinGas:
         radii = self._path.radius(self._edges)
         return np.hypot(np.diff(x), np.diff(y)) * (radii[1:] + radii[:-1]) / 2
 
-    def _effectiveness(self, leg: Leg, coolant_temperature: float | None) -> Array:
-        effectiveness = np.zeros(leg.distance.size)
+    def _effectiveness(self, segment: Segment, coolant_temperature: float | None) -> Array:
+        effectiveness = np.zeros(segment.distance.size)
         if self._key is None or coolant_temperature is None:
             return effectiveness
-        uncooled = np.interp(leg.distance, *_uncooled_wall(self._path.adiabatic, self._key))
+        uncooled = np.interp(segment.distance, *_uncooled_wall(self._path.adiabatic, self._key))
         potential = uncooled - coolant_temperature
-        cooling = uncooled - leg.states[:, TEMPERATURE, 0]
+        cooling = uncooled - segment.states[:, TEMPERATURE, 0]
         return np.divide(cooling, potential, out=effectiveness, where=np.abs(potential) > 1e-6 * uncooled)
 
 
@@ -121,15 +120,15 @@ class _Approach:
     """The flow up to the sample, or to the wall's end if there is none."""
 
     marcher: Marcher
-    leg: Leg
+    segment: Segment
 
 
 @lru_cache(maxsize=4)
 def _approach(path: GasPath, edges: _Edges) -> _Approach:
-    section = section_of(path, None if edges is None else np.array(edges))
-    marcher = Marcher(path, LayerGas(path.gas, path.hot_gas.turbulent_prandtl), section)
+    tubes = stream_tubes(path, None if edges is None else np.array(edges))
+    marcher = Marcher(path, LayerGas(path.gas, path.hot_gas.turbulent_prandtl), tubes)
     end = path.shape.length if edges is None else edges[0]
-    return _Approach(marcher, marcher.march(course_of(path, wall_stations(path, 0.0, end, 1e-5 * end)), None))
+    return _Approach(marcher, marcher.march(stations_of(path, solid_grid(path, 0.0, end, 1e-5 * end)), None))
 
 
 @lru_cache(maxsize=4)
@@ -138,16 +137,16 @@ def _uncooled_wall(adiabatic: GasPath, edges: tuple[float, ...]) -> tuple[Array,
     length = adiabatic.shape.length
     try:
         approach = _approach(adiabatic, edges)
-        stations = wall_stations(adiabatic, edges[0], length, max(STEP_GROWTH * edges[0], 1e-5 * length))
-        legs = [approach.leg, approach.marcher.march(course_of(adiabatic, stations), approach.leg.outflow)]
+        grid = solid_grid(adiabatic, edges[0], length, max(STEP_GROWTH * edges[0], 1e-5 * length))
+        segments = [approach.segment, approach.marcher.march(stations_of(adiabatic, grid), approach.segment.outflow)]
     except SolutionError:
         if adiabatic.outer.height is None:
             _log.warning("Without cooling the flow would separate, so the effectiveness refers to an estimate")
             return adiabatic.survey, adiabatic.recovery_temperature(adiabatic.survey)
         _log.warning("Without cooling the channel would choke, so the effectiveness refers to an uncooled flat plate")
         return _uncooled_wall(path_of(adiabatic.hot_gas.model_copy(update={"height": None})).adiabatic, edges)
-    temperatures = [leg.states[:, TEMPERATURE, 0] for leg in legs]
-    return np.concatenate([leg.distance for leg in legs]), np.concatenate(temperatures)
+    temperatures = [segment.states[:, TEMPERATURE, 0] for segment in segments]
+    return np.concatenate([segment.distance for segment in segments]), np.concatenate(temperatures)
 
 
 def _checked_places(path: GasPath, edges: Array) -> Array:

@@ -1,137 +1,111 @@
-"""The grid along the wall. It follows from the gas path and the columns' edges alone."""
+"""The steps of a march: the second-order backward formula in the wetted area, begun afresh at each jump.
+
+A step adds `length` times its own flux to an integral, and the share `bdf_weight` of what the step before it added.
+"""
 
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from transcool.case import Curve
+from transcool.hotgas.grid import WallGrid
+from transcool.hotgas.kernels.layout import STEP
 from transcool.hotgas.path import ROUNDING, GasPath
-from transcool.hotgas.spacing import Spacing
-from transcool.interface import Array, Indices
+from transcool.interface import Array, Response
 
-FIRST_STEP = 1e-3
-"""Of the first column."""
-STEP_GROWTH = 0.15
-_SAMPLE_STEPS = 60
-WALL_STEPS = 30
-_LARGEST_CHANGE = 0.04
-"""Of the logarithms of the outer flow's values, the radius and the wall's temperature, in one step."""
+_AMBIENT_NU_TILDE = 3.0
+"""In kinematic viscosities: enough for the layer to turn turbulent at once."""
+_LARGEST_BDF_WEIGHT = 1.5
+"""Behind a much shorter step, the formula would amplify that step's errors."""
+_LEAST_LEFT = 0.25
+"""Of its mean over a step, the least that a wall's value may be at the step's end."""
 
 
 @dataclass(frozen=True)
 class Stations:
-    """The places where the steps along one stretch of wall end."""
+    """What the path and the grid fix of each step."""
 
-    start: float
-    distance: Array
-    column: Indices
-    """Of each step. A solid wall is one column."""
-    afresh: NDArray[np.bool_]
-    """Whether something jumps where each step begins."""
-
-
-class _Parts(NamedTuple):
-    """Intervals that were cut into parts."""
-
-    owner: Indices
-    """The interval to which each part belongs."""
-    share: Array
-    """Of that interval, up to the part's end."""
+    grid: WallGrid
+    x: Array
+    """The case's."""
+    areas: Array
+    """Wetted, per metre or per radian."""
+    scale_gains: Array
+    steps: Any
+    """Records of the type STEP over a solid wall, without their `length` and `grid_growth`."""
 
 
-def wall_stations(path: GasPath, start: float, end: float, first_step: float) -> Stations:
-    """Steps that grow along a solid wall; none, if it has no length but for round-off."""
-    if end - start <= ROUNDING * path.shape.length:
-        return Stations(start, np.empty(0), np.empty(0, np.int64), np.empty(0, bool))
-    spacing = Spacing(first_step, STEP_GROWTH, path.shape.length / WALL_STEPS)
-    distance = start + spacing.refined(end - start, path.hot_gas.refinement)[1:]
-    distance[-1] = end
-    return _following(path, Stations(start, distance, np.zeros(distance.size, np.int64), distance == distance[0]))
+def stations_of(path: GasPath, grid: WallGrid) -> Stations:
+    """The stations of a grid."""
+    distance = grid.distance
+    places = np.r_[grid.start, distance]
+    areas = np.diff(places) * path.radius((places[1:] + places[:-1]) / 2)
+    ratios = areas / np.roll(areas, 1)
+    stream = path.outer.stream(distance)
+    steps = np.zeros(distance.size, STEP)
+    steps["bdf_weight"] = np.minimum(ratios**2 / (1 + 2 * ratios), _LARGEST_BDF_WEIGHT) * ~grid.afresh
+    steps["predictor"] = np.minimum(ratios, 3) * ~grid.afresh
+    steps["predictor"][:2] = 0  # The first step's change is a jump, and no trend.
+    steps["radius"] = path.radius(distance)
+    steps["velocity"] = stream.velocity
+    steps["acceleration"] = _accelerations(path, places) / steps["radius"]
+    steps["pressure"] = stream.pressure
+    steps["density"] = stream.density
+    if not path.is_laminar:
+        steps["nu_tilde"] = _AMBIENT_NU_TILDE * path.gas.viscosity(stream.temperature) / stream.density
+    steps["turbulent"] = distance > path.transition + ROUNDING * path.shape.length * (path.transition > 0)
+    is_adiabatic = path.wall_temperature is None
+    steps["lower_adiabatic"] = is_adiabatic
+    steps["upper_adiabatic"] = is_adiabatic and path.outer.height is not None
+    steps["lower_temperature"] = stream.temperature if is_adiabatic else path.solid_temperature(distance)
+    steps["upper_temperature"] = stream.temperature if path.outer.height is None else steps["lower_temperature"]
+    return Stations(grid, path.shape.case_x(distance), areas, np.diff(path.layer_scale(places)), steps)
 
 
-def sample_stations(path: GasPath, edges: Array, continuous: bool) -> Stations:
-    """Steps that end on every edge, and are finest behind the leading one.
+def _accelerations(path: GasPath, places: Array) -> Array:
+    """At the steps' ends. One that sets in just before an end must not act over that whole step."""
+    velocity = path.outer.stream(places).velocity
+    most = 2 * np.abs(np.diff(velocity)) / (velocity[1:] * np.diff(places))
+    return np.clip(path.acceleration(places[1:]), -most, most)
 
-    Unless the wall is `continuous`, its state jumps at every edge, and the steps are finer behind each.
+
+def steps_over(stations: Stations, means: Response | None, first_order: list[int]) -> Any:
+    """The steps over a solid wall, or over a sample with these `means` on each step.
+
+    The steps numbered in `first_order` are implicit Euler steps. The values at the steps' ends are those that the
+    march's own quadrature turns into the means, so the gas takes up exactly the coolant that the wall gives.
     """
-    widths = np.diff(edges)
-    spacing = Spacing(
-        max(FIRST_STEP * widths[0], 1e-13 * edges[-1]), 2 * STEP_GROWTH, (edges[-1] - edges[0]) / _SAMPLE_STEPS
-    )
-    index = spacing.index(edges - edges[0])
-    column, share = _cut(path.hot_gas.refinement * np.diff(index) - 0.25 * continuous)
-    distance = edges[0] + spacing.distance(index[column] + share * np.diff(index)[column])
-    afresh = np.arange(column.size) == 0
-    if not continuous:
-        distance = np.where(column == 0, distance, edges[column] + widths[column] * share**1.5)
-        afresh = np.diff(column, prepend=-1) > 0
-    distance[share == 1] = edges[1:]
-    return _following(path, Stations(edges[0], distance, column, afresh))
+    steps = stations.steps.copy()
+    bdf_weight = steps["bdf_weight"]
+    bdf_weight[first_order] = 0
+    steps["predictor"][first_order] = 0
+    amounts = {}
+    if means:
+        steps["lower_adiabatic"] = False
+        amounts = {
+            "lower_temperature": means.temperature * stations.areas,
+            "mass_flux": means.mass_flux * stations.areas,
+        }
+    for amount in amounts.values():
+        before = np.abs(np.roll(amount, 1))
+        most = (1 - _LEAST_LEFT) * np.abs(amount)
+        np.divide(most, before, out=bdf_weight, where=bdf_weight * before > most)
+    steps["length"] = stations.areas - bdf_weight * np.roll(stations.areas, 1)
+    for name, amount in {"grid_growth": stations.scale_gains, **amounts}.items():
+        steps[name] = (amount - bdf_weight * np.roll(amount, 1)) / steps["length"]
+    return steps
 
 
-def _cut(parts: Array) -> _Parts:
-    """Cut each interval into this many equal parts, rounded up."""
-    counts = np.maximum(np.ceil(parts), 1).astype(np.int64)
-    owner = np.repeat(np.arange(counts.size), counts)
-    return _Parts(owner, 1 - (np.cumsum(counts)[owner] - 1 - np.arange(owner.size)) / counts[owner])
-
-
-def _following(path: GasPath, stations: Stations) -> Stations:
-    """The stations with one on each corner of the path, and with more wherever the path changes quickly."""
-    jumps = [path.transition, *path.temperature_steps]
-    for place in (*path.outer.corners, *jumps):
-        stations = _with_station(stations, place, ROUNDING * path.shape.length, place in jumps)
-    survey, wanted = _steps_wanted(path)
-    if not wanted.any():
-        return stations
-    index = np.interp(np.append(stations.start, stations.distance), survey, wanted)
-    step, share = _cut(path.hot_gas.refinement * np.diff(index) - 0.25)
-    inner = np.interp(index[step] + share * np.diff(index)[step], wanted, survey)
-    return Stations(
-        stations.start,
-        np.where(share == 1, stations.distance[step], inner),
-        stations.column[step],
-        stations.afresh[step] & (np.diff(step, prepend=-1) > 0),
-    )
-
-
-def _with_station(stations: Stations, place: float, rounding: float, is_jump: bool) -> Stations:
-    if not stations.start + rounding < place < stations.distance[-1] - rounding:
-        return stations
-    k = int(np.searchsorted(stations.distance, place - rounding))
-    distance = stations.distance
-    column = stations.column
-    afresh = stations.afresh.copy()
-    if distance[k] > place + rounding:
-        distance = np.insert(distance, k, place)
-        column = np.insert(column, k, column[k])
-        afresh = np.insert(afresh, k + 1, False)
-    afresh[k + 1] |= is_jump
-    return Stations(stations.start, distance, column, afresh)
-
-
-@lru_cache(maxsize=4)
-def _steps_wanted(path: GasPath) -> tuple[Array, Array]:
-    """Places, and how many steps the path itself asks for up to each."""
-    length = path.shape.length
-    onsets = {place: Spacing(1e-5 * length, 2 * STEP_GROWTH) for place in path.temperature_steps}
-    onsets[path.transition] = Spacing(1e-3 * path.transition, STEP_GROWTH / 2)
-    onsets = {place: spacing for place, spacing in onsets.items() if 0 < place < length}
-    behind = [place + (length - place) * np.r_[0, np.geomspace(1e-7, 1, 200)] for place in onsets]
-    survey = np.unique(np.concatenate([[0.0], path.survey, path.outer.landmarks, *behind]))
-    changes = [np.zeros(survey.size - 1)]
-    if path.hot_gas.is_shaped:
-        stream = path.outer.stream(survey)
-        for values in stream.density, stream.velocity, path.radius(survey):
-            # What starts from zero does so as a power of the distance, and the steps grow from the start anyway.
-            floor = 0.1 * values.max() * (values[0] < 1e-6 * values.max())
-            changes.append(np.diff(np.log(values + floor)))
-    if isinstance(path.wall_temperature, Curve):  # Its jumps have steps of their own.
-        changes.append(np.clip(np.diff(np.log(path.solid_temperature(survey))), -_LARGEST_CHANGE, _LARGEST_CHANGE))
-    wanted = np.cumsum(np.r_[0, np.linalg.norm(changes, axis=0)]) / _LARGEST_CHANGE
-    for place, spacing in onsets.items():
-        wanted += spacing.index(np.maximum(survey - place, 0))
-    return survey, wanted
+def step_means(stations: Stations, values: Array, continuous: bool) -> Array:
+    """The means on each step, from those on each column. In a `continuous` wall they are linear within a column."""
+    column = stations.grid.column
+    if not continuous or values.size < 3:
+        return values[column]
+    areas = np.bincount(column, stations.areas)
+    centres = np.cumsum(areas) - areas / 2
+    rises = np.diff(values)
+    # Van Leer's limit makes no new extremum, so a real step in the wall stays one.
+    steepest = 2 * np.minimum(np.abs(rises[1:]), np.abs(rises[:-1])) * (rises[1:] * rises[:-1] > 0) / areas[1:-1]
+    slopes = np.pad(np.clip(np.gradient(values, centres)[1:-1], -steepest, steepest), 1, "edge")
+    slopes = np.clip(slopes, -2 * np.abs(values) / areas, 2 * np.abs(values) / areas)  # No end may change its sign.
+    return values[column] + slopes[column] * (np.cumsum(stations.areas) - stations.areas / 2 - centres[column])

@@ -35,8 +35,8 @@ from transcool.hotgas.kernels.layout import (
     VISCOSITY,
     WIDTH,
     Medium,
-    Section,
     Step,
+    StreamTubes,
     argument,
     inlined,
     part,
@@ -47,13 +47,20 @@ from transcool.interface import Array
 
 ANYTHING = argument(-1)
 """In place of a row of the state, as what has changed."""
-SETTLED = argument(-2)
+CONVERGED = argument(-2)
 """Likewise, for the last change of an iteration, after which no residuals are needed."""
 
 
 @part
 def evaluate(
-    medium: Medium, section: Section, step: Step, upstream: Array, state: Array, changed: int, cells: Array, out: Array
+    medium: Medium,
+    tubes: StreamTubes,
+    step: Step,
+    upstream: Array,
+    state: Array,
+    changed: int,
+    cells: Array,
+    out: Array,
 ) -> None:
     """Fill `cells`, and `out` with the residuals: a row for the equation of each unknown.
 
@@ -62,25 +69,25 @@ def evaluate(
     """
     if changed == ANYTHING:
         for j in range(state.shape[1] - 1):
-            cells[CROSSING, j] = 0.5 * (step.mass_flux * section.passing[j] - step.swelling * section.below[j])
-    if changed in (ANYTHING, SETTLED, TEMPERATURE, FRACTION):
+            cells[CROSSING, j] = 0.5 * (step.mass_flux * tubes.passing[j] - step.grid_growth * tubes.below[j])
+    if changed in (ANYTHING, CONVERGED, TEMPERATURE, FRACTION):
         look_up(medium, state, cells)
     if changed != DISTANCE:
         if changed != NU_TILDE:
             _widths(step, upstream, state, cells)
         conductances(medium, step, state, cells)
-        if changed == SETTLED:
+        if changed == CONVERGED:
             return
         _momentum(step, upstream, state, cells, out)
         _energy(step, upstream, state, cells, out)
         if medium.unknowns == TWO_SPECIES:
-            _coolant(section, step, upstream, state, cells, out)
+            _coolant(tubes, step, upstream, state, cells, out)
     if step.turbulent:
-        _turbulence(section, step, upstream, state, cells, out)
+        _turbulence(tubes, step, upstream, state, cells, out)
     else:
         _dormant_turbulence(step, state, out)
-    _continuity(section, state, cells, out)
-    _boundaries(section, step, state, cells, out)
+    _continuity(tubes, state, cells, out)
+    _boundaries(tubes, step, state, cells, out)
 
 
 @part
@@ -153,7 +160,7 @@ def _energy(step: Step, upstream: Array, state: Array, cells: Array, out: Array)
 
 
 @part
-def _coolant(section: Section, step: Step, upstream: Array, state: Array, cells: Array, out: Array) -> None:
+def _coolant(tubes: StreamTubes, step: Step, upstream: Array, state: Array, cells: Array, out: Array) -> None:
     length = step.length
     top = state.shape[1] - 1
     for below in range(top - 1):
@@ -164,13 +171,13 @@ def _coolant(section: Section, step: Step, upstream: Array, state: Array, cells:
         j = below + 1
         out[TEMPERATURE, j] -= length * (unequal_diffusion(state, cells, j) - unequal_diffusion(state, cells, below))
     out[FRACTION, 0] = max(step.mass_flux, 0.0) * (state[FRACTION, 0] - 1) - coolant_into_wall(state, cells)
-    out[FRACTION, top] = state[FRACTION, top] - (state[FRACTION, top - 1] if section.middle < top else 0.0)
+    out[FRACTION, top] = state[FRACTION, top] - (state[FRACTION, top - 1] if tubes.middle < top else 0.0)
 
 
 @part
-def _turbulence(section: Section, step: Step, upstream: Array, state: Array, cells: Array, out: Array) -> None:
+def _turbulence(tubes: StreamTubes, step: Step, upstream: Array, state: Array, cells: Array, out: Array) -> None:
     length = step.length
-    is_channel = section.height > 0
+    is_channel = tubes.height > 0
     for below in range(state.shape[1] - 2):
         j = below + 1
         above = below + 2
@@ -187,7 +194,7 @@ def _turbulence(section: Section, step: Step, upstream: Array, state: Array, cel
         vorticity = abs(state[VELOCITY, above] - state[VELOCITY, below]) / span
         distance = state[DISTANCE, j] - 0.5 * width
         if is_channel:
-            distance = min(distance, section.height - distance)
+            distance = min(distance, tubes.height - distance)
         source = net_production(here, cells[VISCOSITY, j] / rho, vorticity, distance)
         out[NU_TILDE, j] = upstream[MASS, j] * here - upstream[NU_TILDE, j] - length * (gain + rho * width * source)
 
@@ -201,21 +208,21 @@ def _dormant_turbulence(step: Step, state: Array, out: Array) -> None:
 
 
 @inlined
-def _continuity(section: Section, state: Array, cells: Array, out: Array) -> None:
+def _continuity(tubes: StreamTubes, state: Array, cells: Array, out: Array) -> None:
     """The cells stack up from each wall to the middle."""
     top = state.shape[1] - 1
     out[DISTANCE, 0] = state[DISTANCE, 0]
     out[DISTANCE, top] = state[DISTANCE, top]
-    for below in range(section.middle):
+    for below in range(tubes.middle):
         out[DISTANCE, below + 1] = rise(state, DISTANCE, below) - cells[WIDTH, below + 1]
-    for j in range(max(section.middle + 1, 0), top):
+    for j in range(max(tubes.middle + 1, 0), top):
         out[DISTANCE, j] = -rise(state, DISTANCE, j) - cells[WIDTH, j]
 
 
 @inlined
-def _boundaries(section: Section, step: Step, state: Array, cells: Array, out: Array) -> None:
+def _boundaries(tubes: StreamTubes, step: Step, state: Array, cells: Array, out: Array) -> None:
     top = state.shape[1] - 1
-    is_channel = section.middle < top
+    is_channel = tubes.middle < top
     out[VELOCITY, 0] = state[VELOCITY, 0]
     out[NU_TILDE, 0] = state[NU_TILDE, 0]
     out[VELOCITY, top] = state[VELOCITY, top] - (0.0 if is_channel else step.velocity)

@@ -1,5 +1,6 @@
 """What the kernels work on. Every gas path and every gas has the same types, so the kernels compile once."""
 
+from itertools import count
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -26,63 +27,67 @@ def argument(number: int) -> int:
 
 
 # A state has a column for each node, and these rows. The unknowns of a node come first.
-VELOCITY = 0
+_rows = count()
+VELOCITY = next(_rows)
 """Along the wall, m/s."""
-TEMPERATURE = 1
+TEMPERATURE = next(_rows)
 """K."""
-NU_TILDE = 2
+NU_TILDE = next(_rows)
 """The Spalart-Allmaras variable, m²/s."""
-DISTANCE = 3
+DISTANCE = next(_rows)
 """From the wall of the cell's half of the flow to its far face, m."""
-FRACTION = 4
+FRACTION = next(_rows)
 """Of a foreign coolant, by mass. It is an unknown only where there is such a coolant."""
-PRESSURE = 5
+PRESSURE = next(_rows)
 """Above the step's own, Pa. It is the same at all nodes, and zero but in a channel."""
-ROWS = 6
+ROWS = next(_rows)
 
-ONE_SPECIES = argument(FRACTION)
-TWO_SPECIES = argument(FRACTION + 1)
+UNKNOWNS = (DISTANCE, NU_TILDE, VELOCITY, TEMPERATURE, FRACTION)
+"""In the order of differentiation. An evaluation for one unknown also renews all that depends on those before it."""
+ONE_SPECIES = argument(UNKNOWNS.index(FRACTION))
+TWO_SPECIES = argument(len(UNKNOWNS))
 """The number of unknowns at each node."""
 
 MASS = DISTANCE
 """The row of what is carried that holds a cell's mass flow."""
 
 # What an evaluation keeps for each node. From NEARNESS on, the rows belong to the face above the node.
-FLOW_WORK = 0
+_cell_rows = count()
+FLOW_WORK = next(_cell_rows)
 """p/ρ, J/kg."""
-ENTHALPY = 1
-ENTHALPY_GAP = 2
+ENTHALPY = next(_cell_rows)
+ENTHALPY_GAP = next(_cell_rows)
 """The coolant's enthalpy less the hot gas's, J/kg."""
-VISCOSITY = 3
-HEAT_DIFFUSIVITY = 4
+VISCOSITY = next(_cell_rows)
+HEAT_DIFFUSIVITY = next(_cell_rows)
 """κ/cp, kg/(m s)."""
-MASS_DIFFUSIVITY = 5
+MASS_DIFFUSIVITY = next(_cell_rows)
 """ρ D, kg/(m s)."""
-DENSITY = 6
-WIDTH = 7
-NEARNESS = 8
+DENSITY = next(_cell_rows)
+WIDTH = next(_cell_rows)
+NEARNESS = next(_cell_rows)
 """1/Δy."""
-CROSSING = 9
+CROSSING = next(_cell_rows)
 """Half the mass flux away from the lower wall, kg/(m² s)."""
-MIXING = 10
+MIXING = next(_cell_rows)
 """The eddy viscosity over the turbulent Prandtl number, kg/(m s)."""
-FRICTION = 11
-CONDUCTION = 12
-DIFFUSION = 13
+FRICTION = next(_cell_rows)
+CONDUCTION = next(_cell_rows)
+DIFFUSION = next(_cell_rows)
 """The conductances for momentum, enthalpy and coolant, kg/(m² s)."""
-KINEMATIC = 14
+KINEMATIC = next(_cell_rows)
 """ν, m²/s."""
-CELL_ROWS = 15
+CELL_ROWS = next(_cell_rows)
 
 STEP = np.dtype(
     [
         (name, float)
         for name in (
             "length",  # in wetted area per metre or radian; d(carried)/d(area) = (carried - upstream)/length
-            "memory",  # upstream is what the last station carries, and this share of its gain in the last step
-            "foresight",  # the share of the last step's change by which the first guess runs ahead
+            "bdf_weight",  # upstream is what the last station carries, and this share of its gain in the last step
+            "predictor",  # the share of the last step's change by which the first guess runs ahead
             "radius",  # of the wall; 1 for a planar one
-            "swelling",  # the derivative of the layer's scale by the area
+            "grid_growth",  # the derivative of the layer's scale by the area
             "mass_flux",  # out of the lower wall
             "lower_temperature",
             "upper_temperature",
@@ -115,7 +120,7 @@ WALL_VALUES = np.dtype(
 """What the march finds on the walls at one station."""
 
 
-class Section(NamedTuple):
+class StreamTubes(NamedTuple):
     """The stream tubes across the flow. There is a node in each, and one on each boundary."""
 
     mass: Array
@@ -143,15 +148,16 @@ class Medium(NamedTuple):
     """Properties against temperature, in the columns below."""
 
 
-# Each species has five columns in the table, and the pair has one more.
-OF_GAS = 0
-OF_COOLANT = 5
-SPECIES_ENTHALPY = 0
-SPECIES_HEAT = 1
-SPECIES_VISCOSITY = 2
-SPECIES_CONDUCTIVITY = 3
-SPECIES_WEIGHT = 4
+# Each species has these columns in the table, from OF_GAS or OF_COOLANT on, and the pair has one more.
+_columns = count()
+SPECIES_ENTHALPY = next(_columns)
+SPECIES_HEAT = next(_columns)
+SPECIES_VISCOSITY = next(_columns)
+SPECIES_CONDUCTIVITY = next(_columns)
+SPECIES_WEIGHT = next(_columns)
 """Wilke's, for the hindrance by the other species."""
-PAIR_DIFFUSION = 10
+OF_GAS = 0
+OF_COOLANT = next(_columns)
+PAIR_DIFFUSION = 2 * OF_COOLANT
 """p D/T, Pa m²/(s K)."""
-TABLE_COLUMNS = 11
+TABLE_COLUMNS = PAIR_DIFFUSION + 1

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from transcool.hotgas.kernels.blocks import ABOVE, BELOW, HERE, entry, factorise, row_length, substitute
-from transcool.hotgas.kernels.equations import ANYTHING, SETTLED, evaluate
+from transcool.hotgas.kernels.equations import ANYTHING, CONVERGED, evaluate
 from transcool.hotgas.kernels.layout import (
     CELL_ROWS,
     DISTANCE,
@@ -15,12 +15,12 @@ from transcool.hotgas.kernels.layout import (
     ONE_SPECIES,
     PRESSURE,
     ROWS,
-    TEMPERATURE,
     TWO_SPECIES,
+    UNKNOWNS,
     VELOCITY,
     Medium,
-    Section,
     Step,
+    StreamTubes,
     inlined,
     merged,
     part,
@@ -39,9 +39,6 @@ LARGEST_FALL = 0.3
 """A positive unknown keeps at least this share of its value in one correction."""
 FRACTION_SLACK = 1e-3
 """The second-order formula may take the coolant's fraction a trace beyond 0 or 1, and must be let."""
-
-_ORDER = (DISTANCE, NU_TILDE, VELOCITY, TEMPERATURE, FRACTION)
-"""Of differentiation. An evaluation for one unknown also renews all that depends on those before it."""
 
 
 class Workspace(NamedTuple):
@@ -65,7 +62,7 @@ class Workspace(NamedTuple):
 
 
 def workspace(unknowns: int, nodes: int) -> Workspace:
-    """Room for a section with this many nodes."""
+    """Room for stream tubes with this many nodes."""
     return Workspace(
         floor=np.zeros(ROWS),
         upstream=np.zeros((ROWS, nodes)),
@@ -81,26 +78,26 @@ def workspace(unknowns: int, nodes: int) -> Workspace:
 
 
 @merged
-def converge(medium: Medium, section: Section, step: Step, upstream: Array, state: Array, work: Workspace) -> bool:
+def converge(medium: Medium, tubes: StreamTubes, step: Step, upstream: Array, state: Array, work: Workspace) -> bool:
     """Turn the guess `state` into the solution, and say whether that worked. `work.cells` then belongs to it."""
     _set_floors(step, work.floor)
     change = inf
     error = inf
-    slot = 1 if step.memory > 0 else 0
+    slot = 1 if step.bdf_weight > 0 else 0
     blocks = work.blocks[slot]
     pressure_effect = work.pressure_effect[slot]
     stale = abs(work.lengths[slot] / step.length - 1) > LIKE_LENGTH
     for _ in range(MAX_ITERATIONS):
-        changed = SETTLED if error < TOLERANCE else ANYTHING
-        evaluate(medium, section, step, upstream, state, changed, work.cells, work.residual)
-        if changed == SETTLED:
+        changed = CONVERGED if error < TOLERANCE else ANYTHING
+        evaluate(medium, tubes, step, upstream, state, changed, work.cells, work.residual)
+        if changed == CONVERGED:
             return True
         if stale:
-            _linearise(medium, section, step, upstream, state, work, blocks, pressure_effect)
+            _linearise(medium, tubes, step, upstream, state, work, blocks, pressure_effect)
             work.lengths[slot] = step.length
         _solve(blocks, work.residual)
-        if section.height > 0:
-            _fill_channel(section, state, pressure_effect, work.residual)
+        if tubes.height > 0:
+            _fill_channel(tubes, state, pressure_effect, work.residual)
         previous = change
         change = _correct(state, work.residual, work.floor)
         if not change < inf:
@@ -123,7 +120,7 @@ def _set_floors(step: Step, floor: Array) -> None:
 @merged
 def _linearise(
     medium: Medium,
-    section: Section,
+    tubes: StreamTubes,
     step: Step,
     upstream: Array,
     state: Array,
@@ -138,20 +135,20 @@ def _linearise(
     copy(state, perturbed)
     copy(work.residual, moved)
     for turn in range(medium.unknowns):
-        unknown = _ORDER[turn]
+        unknown = UNKNOWNS[turn]
         for first in range(3):
             for j in range(first, nodes, 3):
                 perturbed[unknown, j] += PERTURBATION * (abs(state[unknown, j]) + work.floor[unknown])
                 work.reciprocals[j // 3] = 1 / (perturbed[unknown, j] - state[unknown, j])
-            evaluate(medium, section, step, upstream, perturbed, unknown, work.cells, moved)
-            _store_slopes(blocks, work.residual, moved, unknown, first, work.reciprocals)
+            evaluate(medium, tubes, step, upstream, perturbed, unknown, work.cells, moved)
+            _store_derivatives(blocks, work.residual, moved, unknown, first, work.reciprocals)
             for j in range(first, nodes, 3):
                 perturbed[unknown, j] = state[unknown, j]
     _factorise(blocks, medium.unknowns)
-    if section.height > 0:
+    if tubes.height > 0:
         rise = PERTURBATION * (abs(state[PRESSURE, 0]) + work.floor[PRESSURE])
         perturbed[PRESSURE, 0] += rise
-        evaluate(medium, section, step, upstream, perturbed, ANYTHING, work.cells, moved)
+        evaluate(medium, tubes, step, upstream, perturbed, ANYTHING, work.cells, moved)
         for row in range(medium.unknowns):
             for j in range(nodes):
                 pressure_effect[row, j] = (moved[row, j] - work.residual[row, j]) * (1 / rise)
@@ -167,7 +164,9 @@ def copy(source: Array, target: Array) -> None:
 
 
 @part
-def _store_slopes(blocks: Array, residual: Array, moved: Array, unknown: int, first: int, reciprocals: Array) -> None:
+def _store_derivatives(
+    blocks: Array, residual: Array, moved: Array, unknown: int, first: int, reciprocals: Array
+) -> None:
     """Keep the derivatives by one unknown of every third node. Unsigned indices spare the check for negative ones."""
     size, nodes = residual.shape
     for side in (BELOW, HERE, ABOVE):
@@ -196,11 +195,11 @@ def _solve(blocks: Array, vector: Array) -> None:
 
 
 @part
-def _fill_channel(section: Section, state: Array, pressure_effect: Array, excess: Array) -> None:
+def _fill_channel(tubes: StreamTubes, state: Array, pressure_effect: Array, excess: Array) -> None:
     """Move the pressure so that the two halves of the flow just meet, and add its effect to the correction."""
-    overlap = -section.height
+    overlap = -tubes.height
     slope = 0.0
-    for j in range(section.middle, section.middle + 2):
+    for j in range(tubes.middle, tubes.middle + 2):
         overlap += state[DISTANCE, j] - excess[DISTANCE, j]
         slope += pressure_effect[DISTANCE, j]
     rise = overlap / slope

@@ -11,8 +11,8 @@ from transcool.hotgas.kernels.layout import (
     ROWS,
     VELOCITY,
     Medium,
-    Section,
     Step,
+    StreamTubes,
     kernel,
     part,
 )
@@ -20,7 +20,7 @@ from transcool.hotgas.kernels.newton import Workspace, bounded, converge
 from transcool.interface import Array
 
 
-class Front(NamedTuple):
+class StationState(NamedTuple):
     """What a march knows of its last station. Its velocities are shares of the outer flow's."""
 
     state: Array
@@ -32,49 +32,49 @@ class Front(NamedTuple):
 
 @kernel
 def advance(
-    medium: Medium, section: Section, steps: Any, front: Front, states: Array, walls: Any, work: Workspace
+    medium: Medium, tubes: StreamTubes, steps: Any, last: StationState, states: Array, walls: Any, work: Workspace
 ) -> int:
-    """Take the `steps`, fill `states` and `walls`, and move the `front` along. Returns how many steps succeeded."""
+    """Take the `steps`, fill `states` and `walls`, and move `last` along. Returns how many steps succeeded."""
     for k in range(steps.shape[0]):
         step = steps[k]
         state = states[k]
-        _look_ahead(step, front, state, work.upstream)
-        if not converge(medium, section, step, work.upstream, state, work):
+        _look_ahead(step, last, state, work.upstream)
+        if not converge(medium, tubes, step, work.upstream, state, work):
             return k
         _note_walls(step, state, work.cells, walls[k])
         carry(step, state, work.cells, work.upstream)
-        _move_on(step, state, work.upstream, front)
+        _move_on(step, state, work.upstream, last)
     return steps.shape[0]
 
 
 @kernel
-def accumulate(gains: Array, memory: Array) -> None:
+def accumulate(gains: Array, bdf_weight: Array) -> None:
     """To each step's gain add, in place, the share of the one before that the step remembers."""
     for before in range(gains.shape[0] - 1):
-        gains[before + 1] += memory[before + 1] * gains[before]
+        gains[before + 1] += bdf_weight[before + 1] * gains[before]
 
 
 @part
-def _look_ahead(step: Step, front: Front, guess: Array, upstream: Array) -> None:
-    foresight = step.foresight
-    memory = step.memory
+def _look_ahead(step: Step, last: StationState, guess: Array, upstream: Array) -> None:
+    predictor = step.predictor
+    bdf_weight = step.bdf_weight
     for row in range(ROWS):
         scale = step.velocity if row == VELOCITY else 1.0
         for j in range(guess.shape[1]):
-            ahead = front.state[row, j] + foresight * front.state_change[row, j]
-            guess[row, j] = ahead if row == PRESSURE else scale * bounded(row, ahead, front.state[row, j])
-            upstream[row, j] = front.carried[row, j] + memory * front.carried_change[row, j]
+            ahead = last.state[row, j] + predictor * last.state_change[row, j]
+            guess[row, j] = ahead if row == PRESSURE else scale * bounded(row, ahead, last.state[row, j])
+            upstream[row, j] = last.carried[row, j] + bdf_weight * last.carried_change[row, j]
 
 
 @part
-def _move_on(step: Step, state: Array, carried: Array, front: Front) -> None:
+def _move_on(step: Step, state: Array, carried: Array, last: StationState) -> None:
     for row in range(ROWS):
         scale = 1 / step.velocity if row == VELOCITY else 1.0
         for j in range(state.shape[1]):
-            front.state_change[row, j] = scale * state[row, j] - front.state[row, j]
-            front.state[row, j] = scale * state[row, j]
-            front.carried_change[row, j] = carried[row, j] - front.carried[row, j]
-            front.carried[row, j] = carried[row, j]
+            last.state_change[row, j] = scale * state[row, j] - last.state[row, j]
+            last.state[row, j] = scale * state[row, j]
+            last.carried_change[row, j] = carried[row, j] - last.carried[row, j]
+            last.carried[row, j] = carried[row, j]
 
 
 @part
