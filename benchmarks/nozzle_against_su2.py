@@ -16,7 +16,7 @@ import numpy as np
 from measuring import print_header, print_row
 
 import transcool
-from transcool.hotgas.spacing import Spacing
+from transcool.hotgas.grid import Spacing
 from transcool.io.plots.style import FLUID, SOLID, picture
 
 TUTORIAL = Path(__file__).resolve().parents[1] / "tutorials" / "cooled-channel"
