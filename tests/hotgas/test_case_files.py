@@ -58,7 +58,8 @@ def example(name, values):
         (None, {"hot_gas.composition": {"H20": 1}}, "'H20' is an unknown species; did you mean H2"),
         (None, {"hot_gas.composition": {"N2": -1}}, "must be a mole fraction"),
         (None, {"hot_gas.composition": {"N2": 1, "nitrogen": 1}}, "N2 stands there twice"),
-        (None, {"hot_gas.composition": "air"}, "table of mole fractions"),
+        (None, {"hot_gas.composition": "steam"}, "table of mole fractions"),
+        (None, {"hot_gas.composition": {"N2": 1, "SO2": 0.1, "COOH": 1e-6, "HCl": 0.1}}, r"'SO2' is.*\n *'HCl' is"),
     ],
 )
 def test_a_bad_contour_or_composition_is_refused(throat, rows, values, message):

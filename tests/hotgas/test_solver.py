@@ -76,7 +76,10 @@ def test_effectiveness_refers_to_the_uncooled_adiabatic_wall(wall_temperature):
     solver.solve(uniform(60, 700, CASE_2_MASS_FLUX))
     wall, adiabatic = solver.flow(300.0).wall, BuiltinGas(CASE_2).flow().wall
     uncooled = np.interp(wall.x, adiabatic.x, adiabatic.temperature)
-    np.testing.assert_allclose(wall.effectiveness, (uncooled - wall.temperature) / (uncooled - 300), atol=1e-3)
+    is_free = ((wall.x > 0.58) & (wall.x <= 0.641)) | (wall_temperature is None)
+    np.testing.assert_allclose(
+        wall.effectiveness, is_free * (uncooled - wall.temperature) / (uncooled - 300), atol=1e-3
+    )
 
 
 def test_effectiveness_is_finite_for_a_coolant_as_hot_as_the_wall():
@@ -88,7 +91,8 @@ def test_effectiveness_is_finite_for_a_coolant_as_hot_as_the_wall():
 def test_a_channel_that_only_cooling_keeps_from_choking(caplog):
     solver = BuiltinGas(changed(CASE_2, mach=0.8, wall_temperature=400.0), sample_edges())
     solver.solve(uniform(60, 400, 0))
-    assert solver.flow(400.0).wall.effectiveness == pytest.approx(1)
+    wall = solver.flow(400.0).wall
+    assert wall.effectiveness[(wall.x > 0.58) & (wall.x <= 0.641)] == pytest.approx(1)
     assert "would choke" in caplog.text
 
 

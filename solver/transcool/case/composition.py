@@ -1,11 +1,12 @@
 """The hot gas's mole fractions, and the species that they may name."""
 
 from collections.abc import Iterator, Mapping
+from difflib import get_close_matches
 from functools import cache
 from math import isfinite
-from typing import Any
+from typing import Any, Literal
 
-from transcool.errors import InputError, suggest
+from transcool.errors import InputError
 
 _MECHANISM = "gri30_highT.yaml"
 """GRI-Mech 3.0 as Cantera ships it, with thermodynamic data up to 5000 K."""
@@ -26,7 +27,12 @@ _FORMULAS = {
     "oxygen": "O2",
     "water": "H2O",
 }
-_FORM = "write { N2 = 0.79, O2 = 0.21 }"
+_FORM = 'write "air", or a table such as { H2O = 0.7, H2 = 0.3 }'
+_TRACE = 1e-3
+"""The share up to which unknown species, all together, are left out."""
+
+AIR_FRACTIONS = {"N2": 0.781, "O2": 0.21, "AR": 0.009}
+Composition = dict[str, float] | Literal["air"]
 
 
 @cache
@@ -39,32 +45,71 @@ def known_species() -> dict[str, Any]:
 
 
 def formula_of(name: str) -> str:
-    """A species' key in `known_species`."""
-    return _FORMULAS.get(name.lower(), name.upper())
+    """A species' key in `known_species`. NASA's CEA stars some formulas, and puts a name behind others."""
+    bare = name.strip().removeprefix("*").partition(",")[0]
+    return _FORMULAS.get(bare.lower(), bare.upper())
 
 
-def composition_from(value: Any) -> dict[str, float] | None:
+def composition_from(value: Any) -> Composition | None:
     """The checked value of the key `hot_gas.composition`."""
     if value is None:
         return None
+    if isinstance(value, str) and value.strip().lower() == "air":
+        return "air"
     if not isinstance(value, Mapping) or not value:
-        raise InputError(f"{value!r:.60} must be a table of mole fractions; {_FORM}")
-    formulas = [formula_of(str(name)) for name in value]
-    for (name, fraction), formula in zip(value.items(), formulas, strict=True):
-        if formula not in known_species():
-            remedy = _FORM if formula == "AIR" else suggest(str(name), [*known_species(), *_FORMULAS])
-            raise InputError(f"{name!r:.60} is an unknown species; {remedy}")
-        if formulas.count(formula) > 1:
-            raise InputError(f"{formula} stands there twice; remove one")
+        raise InputError(f"{value!r:.60} is no table of mole fractions; {_FORM}")
+    for name, fraction in value.items():
         if type(fraction) not in (int, float) or not (0 <= fraction <= 1e6 and isfinite(fraction)):
             raise InputError(f"{name} = {fraction!r:.60} must be a mole fraction, at least 0; {_FORM}")
-    if not sum(value.values()) > 1e-6:
+    composition = {str(name): float(fraction) for name, fraction in value.items()}
+    total = sum(composition.values())
+    if not total > 1e-6:
         raise InputError(f"its mole fractions add up to nothing; {_FORM}")
-    return {name: float(fraction) for name, fraction in value.items()}
+    unknown = _unknown(composition)
+    if sum(unknown.values()) > _TRACE * total:
+        # Those that are sure to pass as traces need no remedy.
+        names = [name for name, fraction in unknown.items() if fraction > _TRACE * total / len(unknown)]
+        raise InputError("\n    ".join(map(_refusal, names[:20])))
+    formulas = [formula_of(name) for name in composition if name not in unknown]
+    if twice := [formula for formula in formulas if formulas.count(formula) > 1]:
+        raise InputError(f"{twice[0]} stands there twice; remove one")
+    return composition
 
 
-def implausible_composition(composition: Mapping[str, float] | None) -> Iterator[str]:
-    """A warning if the mole fractions add up to neither 1 nor 100, as a species may be missing."""
-    total = sum(composition.values()) if composition else 1.0
+def mole_fractions(composition: Composition) -> dict[str, float]:
+    """By the keys of `known_species`, and scaled to a sum of 1."""
+    if composition == "air":
+        return AIR_FRACTIONS
+    known = {formula_of(name): part for name, part in composition.items() if formula_of(name) in known_species()}
+    return {formula: part / sum(known.values()) for formula, part in known.items()}
+
+
+def implausible_composition(composition: Composition | None) -> Iterator[str]:
+    """A warning for traces that are left out, and for a sum of neither 1 nor 100, as a species may be missing."""
+    if not isinstance(composition, dict):
+        return
+    total = sum(composition.values())
     if min(abs(total - 1), abs(total / 100 - 1)) > 0.01:
         yield f"hot_gas.composition adds up to {total:g}, and is scaled to 1; check that no species is missing"
+    if unknown := _unknown(composition):
+        yield (
+            f"hot_gas.composition: there are no data for {', '.join(name[:60] for name in unknown)}; as traces, "
+            f"{sum(unknown.values()) / total:.1g} of the gas in all, they are left out"
+        )
+
+
+def _unknown(composition: Mapping[str, float]) -> dict[str, float]:
+    return {name: fraction for name, fraction in composition.items() if formula_of(name) not in known_species()}
+
+
+def _refusal(name: str) -> str:
+    """A formula that is near another is another substance, so only a slip of the pen gets a guess."""
+    mended = formula_of(name).replace("0", "O")
+    remedy = "remove it, or count it as a species of GRI-Mech 3.0"
+    if mended == "AIR":
+        remedy = 'write composition = "air", or count it as N2, O2 and AR'
+    elif mended in known_species():
+        remedy = f"did you mean {mended}?"
+    elif words := get_close_matches(name.lower()[:60], _FORMULAS, n=1, cutoff=0.8):
+        remedy = f"did you mean {words[0]}?"
+    return f"{name!r:.60} is an unknown species; {remedy}"

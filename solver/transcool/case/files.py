@@ -12,6 +12,7 @@ import tomli_w
 
 from transcool.case.beside import with_files_read
 from transcool.case.case import Case, case_of, override
+from transcool.case.hot_gas import CONSTANTS
 from transcool.case.pasted import parse_toml
 from transcool.case.plausibility import implausible_values
 from transcool.errors import InputError
@@ -59,6 +60,7 @@ def example_case(number: int) -> Case:
 def case_text(case: Case, *, resolved: bool = True, contour: str | None = None) -> str:
     """The case as TOML, with every default written out, so that no later default can change its result.
 
+    Only the gas's constants stay out if the user left them out: written out, they would count as chosen.
     Unless `resolved`, the keys whose defaults follow other keys are left out, so that those can still be varied.
     `contour` is the path to write in place of the case's own.
     """
@@ -68,8 +70,11 @@ def case_text(case: Case, *, resolved: bool = True, contour: str | None = None) 
             _resolve_lateral_values(material)
         if case.coolant.mass_flow is not None:
             tables["coolant"].setdefault("distribution", "uniform")
-    if case.hot_gas and case.hot_gas.contour:
-        tables["hot_gas"]["contour"] = contour or case.hot_gas.contour.path
+    if gas := case.hot_gas:
+        for key in set(CONSTANTS) - gas.model_fields_set:
+            tables["hot_gas"].pop(key, None)
+        if gas.contour:
+            tables["hot_gas"]["contour"] = contour or gas.contour.path
     tables["coupling"]["min_iterations"] = min(case.coupling.min_iterations, case.coupling.max_iterations)
     return "# The case as transcool ran it, in SI units.\n\n" + tomli_w.dumps(tables)
 

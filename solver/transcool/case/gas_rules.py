@@ -7,8 +7,8 @@ import numpy as np
 
 from transcool.case.contour import Contour, contour_from
 from transcool.case.entries import Entries
-from transcool.case.hot_gas import CONSTANTS, NOT_WITH_CONTOUR
-from transcool.case.keys import key_of
+from transcool.case.hot_gas import CONSTANTS, NOT_WITH_CONTOUR, HotGas
+from transcool.case.keys import Curve, key_of
 from transcool.case.wall import Sample
 from transcool.errors import InputError
 
@@ -16,6 +16,8 @@ _STATIC = ("temperature", "pressure")
 _TOTAL = ("total_temperature", "total_pressure")
 _NARROWEST = 1e-3
 """Of a duct's largest radius or height. A narrower one counts as closed."""
+_HOT_AIR = 800.0
+"""K. The specific heat of air is 9% above the default's there."""
 
 
 def gas_contradictions(entries: Entries) -> Iterator[str]:
@@ -34,6 +36,28 @@ def gas_contradictions(entries: Entries) -> Iterator[str]:
         yield from _refused(entries, ["transition"], 'a layer with turbulence = "laminar" has none; remove one of them')
     if "sample" in entries.tables:
         yield from _placement(entries, contour)
+
+
+def implausible_gas(gas: HotGas | None) -> Iterator[str]:
+    """A warning for each way in which a valid gas is probably not the one that the user has."""
+    if gas is None:
+        return
+    is_chosen = gas.composition or {"gas_constant", "specific_heat_ratio"} & gas.model_fields_set
+    if not is_chosen and (total := _highest_total_temperature(gas)) > _HOT_AIR:
+        yield (
+            f"hot_gas: the gas has the default constants, those of cold air, at a total temperature of {total:.0f} K. "
+            'Hot air has a higher specific heat, so the real wall differs; set hot_gas.composition = "air", or write '
+            "out gas_constant, specific_heat_ratio and prandtl if you mean them"
+        )
+
+
+def _highest_total_temperature(gas: HotGas) -> float:
+    """Of a gas given by constants, at any time."""
+    state = (gas.total_temperature, 0.0) if gas.total_temperature else (gas.temperature, gas.mach)
+    times = [time for value in state if isinstance(value, Curve) for time in value.points]
+    times = [*times, *np.nextafter(times, -np.inf)]  # on both sides of a step
+    temperature, mach = (value.at(times) if isinstance(value, Curve) else np.array(value) for value in state)
+    return float(np.max(temperature * (1 + (gas.specific_heat_ratio - 1) / 2 * mach**2)))
 
 
 def _readable_contour(entries: Entries) -> Contour | None:

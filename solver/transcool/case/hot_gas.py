@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import PlainSerializer, PlainValidator, SerializationInfo, model_serializer
 
-from transcool.case.composition import composition_from
+from transcool.case.composition import Composition, composition_from
 from transcool.case.contour import Contour, contour_from
 from transcool.case.keys import (
     CELSIUS,
@@ -103,10 +103,10 @@ class HotGas(Table):
     ] = None
     refinement: Annotated[float, Key("2 doubles the grid in both directions", at_least=0.5, at_most=8)] = 1.0
     composition: Annotated[
-        dict[str, float] | None,
+        Composition | None,
         PlainValidator(composition_from),
         Key(
-            "mole fractions, such as `{ N2 = 0.8, O2 = 0.2 }`, in place of the next three keys",
+            '`"air"`, or mole fractions such as `{ H2O = 0.7, H2 = 0.3 }`, in place of the next three keys',
             replaces=_dotted(*CONSTANTS),
         ),
     ] = None

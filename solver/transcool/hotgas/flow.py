@@ -25,7 +25,10 @@ class GasWall:
     momentum_thickness: Array
     """On the local core state."""
     effectiveness: Array
-    """(T_uncooled - T)/(T_uncooled - T_coolant), where T_uncooled is that of adiabatic walls without a sample."""
+    """(T_uncooled - T)/(T_uncooled - T_coolant), where T_uncooled is that of adiabatic walls without a sample.
+
+    It is 0 on a solid wall whose temperature is given.
+    """
     y: Array | None = None
     """Of a contour or a nose."""
     s: Array | None = None

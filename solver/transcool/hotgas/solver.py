@@ -112,7 +112,10 @@ class BuiltinGas:
         uncooled = np.interp(segment.distance, *_uncooled_wall(self._path.adiabatic, self._key))
         potential = uncooled - coolant_temperature
         cooling = uncooled - segment.states[:, TEMPERATURE, 0]
-        return np.divide(cooling, potential, out=effectiveness, where=np.abs(potential) > 1e-6 * uncooled)
+        is_defined = np.abs(potential) > 1e-6 * uncooled
+        if self._path.wall_temperature is not None:  # A temperature that the case gives is no effect of the coolant.
+            is_defined &= (segment.distance > self._key[0]) & (segment.distance <= self._key[-1])
+        return np.divide(cooling, potential, out=effectiveness, where=is_defined)
 
 
 @dataclass(frozen=True)

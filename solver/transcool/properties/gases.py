@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from transcool.case import HotGas
-from transcool.case.composition import formula_of, known_species
+from transcool.case.composition import known_species, mole_fractions
 from transcool.interface import Array
 from transcool.properties.laws.gases import MOLAR_GAS_CONSTANT, TRANSPORT_EXPONENT, air_viscosity, sound_speed
 from transcool.properties.laws.seepage import ideal_flow_work
@@ -90,8 +90,7 @@ def mixture_of(hot_gas: HotGas | None) -> HotMixture:
     hot_gas = hot_gas or HotGas()
     if hot_gas.composition is None:
         return _perfect_gas(hot_gas.gas_constant, hot_gas.specific_heat, hot_gas.prandtl)
-    total = sum(hot_gas.composition.values())
-    return _frozen_mixture(tuple((formula_of(name), part / total) for name, part in hot_gas.composition.items()))
+    return _frozen_mixture(tuple(mole_fractions(hot_gas.composition).items()))
 
 
 def power_law(values: ArrayLike, temperatures: ArrayLike) -> Array:

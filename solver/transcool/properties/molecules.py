@@ -6,6 +6,8 @@ They are those of GRI-Mech 3.0 (Smith et al., 1999), and for helium those of the
 
 from typing import NamedTuple
 
+from transcool.case.composition import AIR_FRACTIONS
+
 
 class Molecule(NamedTuple):
     """How a molecule collides."""
@@ -40,4 +42,4 @@ MOLECULES = {
     "O2": Molecule(31.998, 3.458e-10, 107.4),
 }
 
-AIR = {name: Constituent(part, MOLECULES[name]) for name, part in (("N2", 0.781), ("O2", 0.21), ("AR", 0.009))}
+AIR = {name: Constituent(part, MOLECULES[name]) for name, part in AIR_FRACTIONS.items()}
