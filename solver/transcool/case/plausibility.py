@@ -9,6 +9,7 @@ from transcool.case.case import Case, declaration
 from transcool.case.composition import implausible_composition
 from transcool.case.contour import Contour
 from transcool.case.entries import Entries
+from transcool.case.gas_rules import implausible_gas
 from transcool.case.keys import CELSIUS
 
 _MOST_NAMED = 10
@@ -39,6 +40,7 @@ def implausible_values(case: Case, changed: Container[str] = ()) -> Iterator[str
                 "(in Python, None)"
             )
     yield from implausible_composition(values.get("hot_gas.composition"))
+    yield from implausible_gas(case.hot_gas)
     yield from _tables_beside_the_sample(values)
     yield from _tables_in_celsius(values)
     if case.hot_gas and case.hot_gas.contour:
