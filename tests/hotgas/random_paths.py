@@ -62,8 +62,8 @@ def _flat(random):
     return {**state, "pressure": spread(random, 2e4, 2e6), "length": 0.5} | height
 
 
-def random_trial(seed, strongest=0.3):
-    """The blowing is up to `strongest` times what a laminar layer bears, by mole."""
+def random_trial(seed, strongest=0.3, roughness=0.0, **keys):
+    """The blowing is up to `strongest` times what a laminar layer bears, by mole. The roughness is over the length."""
     random = np.random.default_rng(seed)
     values = (_nose, _nozzle, _body, _flat)[seed % 4](random)
     axisymmetric = seed % 4 < 3 and random.random() < 0.7
@@ -74,7 +74,7 @@ def random_trial(seed, strongest=0.3):
     shape = path_of(HotGas(**values), axisymmetric).shape
     first, last = shape.case_x(np.array([0, shape.length]))
     values |= random.choice([{}, {"turbulence": "laminar"}, {"transition": float(random.uniform(first, last))}])
-    gas = HotGas(**values)
+    gas = HotGas(**values | keys)
 
     start = 0 if random.random() < 0.4 else random.uniform(0, 0.7)
     end = 1 if random.random() < 0.2 else start + (1 - start) * spread(random, 0.05, 1)
@@ -95,5 +95,6 @@ def random_trial(seed, strongest=0.3):
         spread(random, 250, 2000) * (1 + 0.2 * np.sin(phase)),
         strongest * random.random() * 0.5 * scale / lightness * (1 + 0.3 * np.cos(phase)) * is_open,
     )
-    solver = BuiltinGas(gas, edges, axisymmetric=axisymmetric, foreign=foreign, continuous=random.random() < 0.5)
+    options = {"continuous": random.random() < 0.5, "roughness": roughness * shape.length}
+    solver = BuiltinGas(gas, edges, axisymmetric=axisymmetric, foreign=foreign, **options)
     return Trial(solver, response, f"{values}, axisymmetric {axisymmetric}, {count} columns from {start}, {name}")

@@ -42,7 +42,7 @@ def test_block_elimination_matches_a_dense_solve(size):
 
 @numba.njit
 def net_production(nu_tilde, nu, vorticity, distance):
-    return turbulence.net_production(nu_tilde, nu, vorticity, distance)
+    return turbulence.net_production(nu_tilde, nu, vorticity, distance, 0.0)
 
 
 @pytest.mark.parametrize("r", [1e-3, 0.3, 1.0, 1.3, 1.6, 3.0, 9.0])

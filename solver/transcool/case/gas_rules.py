@@ -38,10 +38,17 @@ def gas_contradictions(entries: Entries) -> Iterator[str]:
         yield from _placement(entries, contour)
 
 
-def implausible_gas(gas: HotGas | None) -> Iterator[str]:
+def implausible_gas(gas: HotGas | None, sample: Sample | None) -> Iterator[str]:
     """A warning for each way in which a valid gas is probably not the one that the user has."""
     if gas is None:
         return
+    roughnesses = {"sample.roughness": sample and sample.roughness, "hot_gas.wall_roughness": gas.wall_roughness}
+    for key, roughness in roughnesses.items():
+        if roughness and gas.turbulence == "laminar":
+            yield (
+                f"{key} has no effect on a laminar layer, but a real rough wall may trip it, and is then much hotter; "
+                "give hot_gas.transition in place of turbulence to see by how much"
+            )
     is_chosen = gas.composition or {"gas_constant", "specific_heat_ratio"} & gas.model_fields_set
     if not is_chosen and (total := _highest_total_temperature(gas)) > _HOT_AIR:
         yield (

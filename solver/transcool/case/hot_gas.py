@@ -16,6 +16,7 @@ from transcool.case.keys import (
     pressure_key,
     temperature_key,
 )
+from transcool.case.wall import roughness_key
 from transcool.errors import InputError
 
 CONSTANTS = ("gas_constant", "specific_heat_ratio", "prandtl")
@@ -91,6 +92,7 @@ class HotGas(Table):
     wall_temperature: Annotated[
         _Varying | None, temperature_key("that of the solid walls; left out, they take up no heat", against=("x",))
     ] = None
+    wall_roughness: Annotated[_Varying, roughness_key("ks, the equivalent sand roughness of the solid walls")] = 0.0
     turbulence: Annotated[Literal["spalart-allmaras", "laminar"], Key("the turbulence model")] = "spalart-allmaras"
     transition: Annotated[
         float | None,

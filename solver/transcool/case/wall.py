@@ -39,6 +39,11 @@ def _specific_heat(meaning: str, at_least: float) -> Key:
     return Key(meaning, "J/(kg K)", at_least=at_least, at_most=1e5, mistake=mistake, against=("temperature",))
 
 
+def roughness_key(meaning: str) -> Key:
+    """The declaration of an equivalent sand roughness."""
+    return Key(meaning, "m", at_least=0, at_most=0.02, mistake=millimetres(5e-3), against=("x",))
+
+
 class Material(Table):
     """The porous material. Lateral values hold along the wall; left out, they equal those through it."""
 
@@ -138,6 +143,7 @@ class Sample(Table):
     ] = 0.0
     length: Annotated[float | None, length_key("the extent along x, unless a mesh gives it", 10)] = None
     width: Annotated[float | None, length_key("the extent across the flow; a mesh or a ring needs none", 10)] = None
+    roughness: Annotated[_Varying, roughness_key("ks, the equivalent sand roughness of the hot face")] = 0.0
     backside_temperature: Annotated[
         float | None,
         temperature_key(

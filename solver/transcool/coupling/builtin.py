@@ -1,5 +1,6 @@
 """The built-in gas of a case, and the faces that the case's sample has in it."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from transcool.geometry.shaped import shaped_surface
 from transcool.geometry.shapes import shape_of
 from transcool.hotgas import BuiltinGas, path_of
 from transcool.interface import Array
+from transcool.properties.curves import values_of
 from transcool.properties.foreign import foreign_coolant, is_foreign
 from transcool.properties.gases import mixture_of
 
@@ -67,8 +69,27 @@ def builtin_gas(case: Case, edges: Array | None = None) -> BuiltinGas:
     if has_foreign_coolant(case):
         reference = gas_reference(case)
         foreign = foreign_coolant(wall.coolant, mixture_of(hot_gas), reference.pressure, reference.recovery_temperature)
-    continuous = wall.sample.columns == "auto"
-    return BuiltinGas(hot_gas, edges, axisymmetric=case.model.axisymmetric, continuous=continuous, foreign=foreign)
+    return BuiltinGas(
+        hot_gas,
+        edges,
+        axisymmetric=case.model.axisymmetric,
+        continuous=wall.sample.columns == "auto",
+        foreign=foreign,
+        roughness=wall.sample.roughness,
+    )
+
+
+def unhonoured_keys(case: Case, source: str) -> Iterator[str]:
+    """A warning for each key that only the built-in gas honours, where the heat flux comes from another `source`."""
+    for key, is_set in {
+        "sample.roughness": case.sample and any(values_of(case.sample.roughness)),
+        "hot_gas.wall_roughness": case.hot_gas and any(values_of(case.hot_gas.wall_roughness)),
+    }.items():
+        if is_set:
+            yield (
+                f"{key} acts in the built-in gas alone, and has no effect here. The heat flux from {source} must "
+                "include it, or the wall may come out too cool"
+            )
 
 
 def faces_of(case: Case, edges: Array, dimension: int = 2) -> Surface:

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from transcool.hotgas.cautions import cautions_of
-from transcool.hotgas.kernels.turbulence import eddy_viscosity
+from transcool.hotgas.kernels.layout import DISTANCE
+from transcool.hotgas.kernels.turbulence import SMOOTH, eddy_viscosity, rough_shift
 from transcool.hotgas.march import Fields, Marcher, Segment, fields_of
 from transcool.interface import Array
 
@@ -64,6 +65,8 @@ class GasFlow:
     """Relative to what the walls and the coolant exchange with the gas, plus a thousandth of the inflow's enthalpy."""
     y_plus: float
     """The largest at the first node: on the sample, or else on the whole wall."""
+    smooth_roughness: float | None
+    """The sand roughness in m up to which nine tenths of that wall, where turbulent, count as smooth: ks+ ≤ 5."""
     cautions: tuple[str, ...]
     """A sentence for each way in which this flow leaves the range of the model."""
 
@@ -84,7 +87,10 @@ def assemble(marcher: Marcher, segment: Segment, effectiveness: Array, sample: s
     crossing = np.outer(segment.steps["mass_flux"], tubes.passing) - np.outer(segment.steps["grid_growth"], tubes.below)
     crossing[:, 1:] = 0.5 * (crossing[:, 1:] + crossing[:, :-1])
     viscosity = marcher.gas.viscosity(fields.temperature[near], fields.fraction[near])
-    y_plus = y[:, 1] * np.sqrt(fields.density[:, 0] * segment.walls["shear"]) / viscosity[:, 0]
+    viscous_length = viscosity[:, 0] / np.sqrt(fields.density[:, 0] * segment.walls["shear"])
+    is_lower = np.arange(tubes.mass.size) <= tubes.middle
+    roughness = np.where(is_lower, *(segment.steps[f"{side}_roughness"][:, None] for side in ("lower", "upper")))
+    shift = rough_shift(roughness, segment.states[:, DISTANCE] - 0.5 * fields.width)
     angle = shape.slope_angle(segment.distance)
     balances = imbalances(marcher, segment, fields)
     return GasFlow(
@@ -94,15 +100,29 @@ def assemble(marcher: Marcher, segment: Segment, effectiveness: Array, sample: s
         fields.velocity[near] * np.gradient(y, segment.distance, axis=0) + (crossing / fields.density)[near],
         fields.temperature[near],
         fields.density[near],
-        eddy_viscosity((fields.density * fields.nu_tilde)[near], viscosity) * segment.steps["turbulent"][:, None],
+        eddy_viscosity((fields.density * fields.nu_tilde)[near], viscosity, shift[near])
+        * segment.steps["turbulent"][:, None],
         np.clip(fields.fraction[near], 0, 1) if marcher.gas.foreign else None,
         np.column_stack([np.cos(angle), np.sin(angle)]),
         np.column_stack([-np.sin(angle), np.cos(angle)]) * (1 if shape.gas_above else -1),
         max(balances.mass, balances.coolant),
         balances.energy,
-        float(y_plus[sample].max()),
+        float((y[:, 1] / viscous_length)[sample].max()),
+        _smooth_roughness(segment, viscous_length, sample),
         tuple(cautions_of(marcher, segment, fields)),
     )
+
+
+def _smooth_roughness(segment: Segment, viscous_length: Array, sample: slice) -> float | None:
+    """A tenth of the area is left out, since the shear is singular where a layer or a roughness starts."""
+    turbulent = np.zeros(viscous_length.size, bool)
+    turbulent[sample] = segment.steps["turbulent"][sample]
+    if not turbulent.any():
+        return None
+    lengths = viscous_length[turbulent]
+    order = np.argsort(lengths)
+    areas = np.cumsum(segment.integrals(np.ones(turbulent.size))[turbulent][order])
+    return SMOOTH * float(np.interp(0.1 * areas[-1], areas, lengths[order]))
 
 
 def _wall(marcher: Marcher, segment: Segment, fields: Fields, effectiveness: Array) -> GasWall:

@@ -23,7 +23,9 @@ STEP_GROWTH = 0.15
 _SAMPLE_STEPS = 60
 WALL_STEPS = 30
 _LARGEST_CHANGE = 0.04
-"""Of the logarithms of the outer flow's values, the radius and the wall's temperature, in one step."""
+"""Of the logarithms of the outer flow's values, the radius, and the wall's temperature and roughness, in a step."""
+_NEGLIGIBLE_ROUGHNESS = 1e-5
+"""m. Changes well below it ask for no steps."""
 
 _COLD_SAMPLE = 250.0
 """K. The sublayer of a cold wall carries less mass."""
@@ -129,7 +131,7 @@ def _cut(parts: Array) -> _Parts:
 
 def _following(path: GasPath, grid: WallGrid) -> WallGrid:
     """The grid with a station on each corner of the path, and with more wherever the path changes quickly."""
-    jumps = [path.transition, *path.temperature_steps]
+    jumps = [path.transition, *path.jumps]
     for place in (*path.outer.corners, *jumps):
         grid = _with_station(grid, place, ROUNDING * path.shape.length, place in jumps)
     survey, wanted = _steps_wanted(path)
@@ -165,7 +167,7 @@ def _with_station(grid: WallGrid, place: float, rounding: float, is_jump: bool) 
 def _steps_wanted(path: GasPath) -> tuple[Array, Array]:
     """Places, and how many steps the path itself asks for up to each."""
     length = path.shape.length
-    onsets = {place: Spacing(1e-5 * length, 2 * STEP_GROWTH) for place in path.temperature_steps}
+    onsets = {place: Spacing(1e-5 * length, 2 * STEP_GROWTH) for place in path.jumps}
     onsets[path.transition] = Spacing(1e-3 * path.transition, STEP_GROWTH / 2)
     onsets = {place: spacing for place, spacing in onsets.items() if 0 < place < length}
     behind = [place + (length - place) * np.r_[0, np.geomspace(1e-7, 1, 200)] for place in onsets]
@@ -177,8 +179,10 @@ def _steps_wanted(path: GasPath) -> tuple[Array, Array]:
             # What starts from zero does so as a power of the distance, and the steps grow from the start anyway.
             floor = 0.1 * values.max() * (values[0] < 1e-6 * values.max())
             changes.append(np.diff(np.log(values + floor)))
-    if isinstance(path.wall_temperature, Curve):  # Its jumps have steps of their own.
-        changes.append(np.clip(np.diff(np.log(path.solid_temperature(survey))), -_LARGEST_CHANGE, _LARGEST_CHANGE))
+    for table, floor in (path.wall_temperature, 0.0), (path.roughness, _NEGLIGIBLE_ROUGHNESS):
+        if isinstance(table, Curve):  # Its jumps have steps of their own.
+            rises = np.diff(np.log(path.along(table, survey) + floor))
+            changes.append(np.clip(rises, -_LARGEST_CHANGE, _LARGEST_CHANGE))
     wanted = np.cumsum(np.r_[0, np.linalg.norm(changes, axis=0)]) / _LARGEST_CHANGE
     for place, spacing in onsets.items():
         wanted += spacing.index(np.maximum(survey - place, 0))

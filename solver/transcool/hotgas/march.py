@@ -127,8 +127,9 @@ def _part_of(step: Any, share: float, last: StationState) -> Any:
     """A shorter step, with that share of the jump in the walls' temperatures."""
     part = step.copy()
     part["predictor"] = 0
-    # A self-similar first step is the same at any length.
-    part["length" if last.carried.any() else "mass_flux"] *= share
+    # A self-similar first step is the same at any length, so it gets a smoother wall that blows less.
+    for name in ("length",) if last.carried.any() else ("mass_flux", "lower_roughness"):
+        part[name] *= share
     part["lower_temperature"] += (1 - share) * (last.state[TEMPERATURE, 0] - step["lower_temperature"])
     part["upper_temperature"] += (1 - share) * (last.state[TEMPERATURE, -1] - step["upper_temperature"])
     return part

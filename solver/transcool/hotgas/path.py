@@ -32,6 +32,8 @@ class GasPath:
     axisymmetric: bool
     wall_temperature: Varying | None
     """Of the solid walls, against the case's x; None where they are adiabatic."""
+    roughness: Varying
+    """Of the wall, or of a channel's lower one, against the case's x."""
 
     @property
     def shape(self) -> WallShape:
@@ -51,9 +53,10 @@ class GasPath:
         return 0.0 if self.hot_gas.transition is None else self._place(self.hot_gas.transition)
 
     @cached_property
-    def temperature_steps(self) -> list[float]:
-        """The places where the solid wall's temperature jumps."""
-        return [self._place(x) for x in steps_of(self.wall_temperature)]
+    def jumps(self) -> list[float]:
+        """The places where a wall's temperature or roughness jumps."""
+        tables = (self.wall_temperature, self.roughness, self.hot_gas.wall_roughness)
+        return [self._place(x) for table in tables for x in steps_of(table)]
 
     @cached_property
     def adiabatic(self) -> "GasPath":
@@ -69,10 +72,9 @@ class GasPath:
         """Of the wall; 1 if it is planar, so that areas count per radian or per metre."""
         return self.shape.points(distance).y if self.axisymmetric else np.ones_like(distance)
 
-    def solid_temperature(self, distance: Array) -> Array:
-        """Of a solid wall that is not adiabatic, K. On a step it is that before the step."""
-        assert self.wall_temperature is not None
-        return value_at(self.wall_temperature, self.shape.case_x(distance - 10 * ROUNDING * self.shape.length))
+    def along(self, varying: Varying, distance: Array) -> Array:
+        """The values of a number, or of a table against the case's x. On a step it is that before the step."""
+        return value_at(varying, self.shape.case_x(distance - 10 * ROUNDING * self.shape.length))
 
     def recovery_temperature(self, distance: Array) -> Array:
         """The textbook estimate of an adiabatic wall's temperature, K."""
@@ -115,7 +117,14 @@ def path_of(hot_gas: HotGas, axisymmetric: bool = False) -> GasPath:
     wall_temperature = hot_gas.wall_temperature
     if hot_gas.contour and hot_gas.contour.wall_temperature is not None:
         wall_temperature = _smooth_temperature(hot_gas.contour.x, hot_gas.contour.wall_temperature)
-    return GasPath(hot_gas, gas, outer_flow(hot_gas, gas, axisymmetric), axisymmetric, wall_temperature)
+    outer = outer_flow(hot_gas, gas, axisymmetric)
+    return GasPath(hot_gas, gas, outer, axisymmetric, wall_temperature, hot_gas.wall_roughness)
+
+
+@lru_cache(maxsize=4)
+def with_roughness(path: GasPath, roughness: Varying) -> GasPath:
+    """The path as it is over a sample with this roughness."""
+    return path if roughness == path.roughness else replace(path, roughness=roughness)
 
 
 def _smooth_temperature(x: Array, temperature: Array) -> Curve:

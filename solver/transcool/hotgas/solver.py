@@ -13,10 +13,11 @@ from transcool.hotgas.grid import STEP_GROWTH, sample_grid, solid_grid, stream_t
 from transcool.hotgas.kernels.layout import PRESSURE, TEMPERATURE
 from transcool.hotgas.march import Marcher, Segment, join
 from transcool.hotgas.medium import LayerGas
-from transcool.hotgas.path import GasPath, path_of
+from transcool.hotgas.path import GasPath, path_of, with_roughness
 from transcool.hotgas.stations import Stations, stations_of, step_means
 from transcool.interface import Array, Loads, Response
 from transcool.limits import MAX_COUPLED_COLUMNS
+from transcool.properties.curves import Varying
 from transcool.properties.foreign import ForeignCoolant
 
 _log = logging.getLogger(__name__)
@@ -29,7 +30,7 @@ class BuiltinGas:
     """The hot gas over a sample whose columns have these ascending `edges`; without them, the uncooled flow.
 
     The edges are values of the case's x. A `continuous` wall, as a shaped one always is, has no jumps between its
-    columns. Without a `foreign` coolant, what leaves the wall is hot gas.
+    columns. Without a `foreign` coolant, what leaves the wall is hot gas. The `roughness` is the sample's.
     """
 
     def __init__(
@@ -40,12 +41,14 @@ class BuiltinGas:
         axisymmetric: bool = False,
         continuous: bool = False,
         foreign: ForeignCoolant | None = None,
+        roughness: Varying = 0.0,
     ) -> None:
         self._path = path_of(hot_gas, axisymmetric)
         self._edges = None if edges is None else _checked_places(self._path, edges)
         self._key = None if self._edges is None else tuple(self._edges.tolist())
         self._continuous = continuous or hot_gas.is_shaped
         self._foreign = foreign
+        self._roughness = roughness
         self._sample: Segment | None = None
 
     def solve(self, response: Response) -> Loads:
@@ -95,7 +98,8 @@ class BuiltinGas:
     @cached_property
     def _stations(self) -> Stations:
         assert self._edges is not None
-        return stations_of(self._path, sample_grid(self._path, self._edges, self._continuous))
+        path = with_roughness(self._path, self._roughness)
+        return stations_of(path, sample_grid(path, self._edges, self._continuous))
 
     @cached_property
     def _face_areas(self) -> Array:

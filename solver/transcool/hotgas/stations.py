@@ -54,10 +54,14 @@ def stations_of(path: GasPath, grid: WallGrid) -> Stations:
     if not path.is_laminar:
         steps["nu_tilde"] = _AMBIENT_NU_TILDE * path.gas.viscosity(stream.temperature) / stream.density
     steps["turbulent"] = distance > path.transition + ROUNDING * path.shape.length * (path.transition > 0)
-    is_adiabatic = path.wall_temperature is None
+    steps["lower_roughness"] = path.along(path.roughness, distance) * steps["turbulent"]
+    if path.outer.height is not None:
+        steps["upper_roughness"] = path.along(path.hot_gas.wall_roughness, distance) * steps["turbulent"]
+    solid = path.wall_temperature
+    is_adiabatic = solid is None
     steps["lower_adiabatic"] = is_adiabatic
     steps["upper_adiabatic"] = is_adiabatic and path.outer.height is not None
-    steps["lower_temperature"] = stream.temperature if is_adiabatic else path.solid_temperature(distance)
+    steps["lower_temperature"] = stream.temperature if solid is None else path.along(solid, distance)
     steps["upper_temperature"] = stream.temperature if path.outer.height is None else steps["lower_temperature"]
     return Stations(grid, path.shape.case_x(distance), areas, np.diff(path.layer_scale(places)), steps)
 

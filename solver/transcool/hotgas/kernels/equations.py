@@ -5,6 +5,8 @@ have no cell. Each transport equation is the conservative one less its variable 
 solution as it is. Loops count the node `below`, because an index that might be negative would bar vector code.
 """
 
+from math import inf
+
 from transcool.hotgas.kernels.faces import (
     conductances,
     coolant_into_wall,
@@ -21,6 +23,7 @@ from transcool.hotgas.kernels.layout import (
     DIFFUSION,
     DISTANCE,
     ENTHALPY,
+    FACE_SHIFT,
     FLOW_WORK,
     FRACTION,
     FRICTION,
@@ -29,6 +32,7 @@ from transcool.hotgas.kernels.layout import (
     NEARNESS,
     NU_TILDE,
     PRESSURE,
+    ROUGH_SHIFT,
     TEMPERATURE,
     TWO_SPECIES,
     VELOCITY,
@@ -42,7 +46,7 @@ from transcool.hotgas.kernels.layout import (
     part,
 )
 from transcool.hotgas.kernels.mixture import look_up
-from transcool.hotgas.kernels.turbulence import diffusivity, net_production
+from transcool.hotgas.kernels.turbulence import ROUGH_OFFSET, diffusivity, net_production, rough_shift
 from transcool.interface import Array
 
 ANYTHING = argument(-1)
@@ -72,9 +76,12 @@ def evaluate(
             cells[CROSSING, j] = 0.5 * (step.mass_flux * tubes.passing[j] - step.grid_growth * tubes.below[j])
     if changed in (ANYTHING, CONVERGED, TEMPERATURE, FRACTION):
         look_up(medium, state, cells)
-    if changed != DISTANCE:
-        if changed != NU_TILDE:
-            _widths(step, upstream, state, cells)
+    if changed not in (DISTANCE, NU_TILDE):
+        _widths(step, upstream, state, cells)
+    is_rough = step.lower_roughness + step.upper_roughness > 0
+    if is_rough or changed == ANYTHING:
+        _rough_shifts(tubes, step, state, cells)
+    if is_rough or changed != DISTANCE:
         conductances(medium, step, state, cells)
         if changed == CONVERGED:
             return
@@ -132,6 +139,22 @@ def _widths(step: Step, upstream: Array, state: Array, cells: Array) -> None:
         cells[WIDTH, j] = mass / (cells[DENSITY, j] * state[VELOCITY, j] * radius)
 
 
+@inlined
+def _rough_shifts(tubes: StreamTubes, step: Step, state: Array, cells: Array) -> None:
+    if step.lower_roughness + step.upper_roughness == 0:
+        for j in range(state.shape[1]):
+            cells[ROUGH_SHIFT, j] = cells[FACE_SHIFT, j] = 0.0
+        return
+    below = 0.0
+    for j in range(state.shape[1]):
+        roughness = step.lower_roughness if j <= tubes.middle else step.upper_roughness
+        distance = state[DISTANCE, j] - 0.5 * cells[WIDTH, j]
+        cells[ROUGH_SHIFT, j] = rough_shift(roughness, distance)
+        if j:
+            cells[FACE_SHIFT, j - 1] = rough_shift(roughness, 0.5 * (below + distance))
+        below = distance
+
+
 @part
 def _momentum(step: Step, upstream: Array, state: Array, cells: Array, out: Array) -> None:
     length = step.length
@@ -177,7 +200,9 @@ def _coolant(tubes: StreamTubes, step: Step, upstream: Array, state: Array, cell
 @part
 def _turbulence(tubes: StreamTubes, step: Step, upstream: Array, state: Array, cells: Array, out: Array) -> None:
     length = step.length
-    is_channel = tubes.height > 0
+    height = tubes.height if tubes.height > 0 else inf
+    lower_offset = ROUGH_OFFSET * step.lower_roughness
+    upper_offset = ROUGH_OFFSET * step.upper_roughness
     for below in range(state.shape[1] - 2):
         j = below + 1
         above = below + 2
@@ -193,9 +218,9 @@ def _turbulence(tubes: StreamTubes, step: Step, upstream: Array, state: Array, c
         span = width + 0.5 * (cells[WIDTH, below] + cells[WIDTH, above])
         vorticity = abs(state[VELOCITY, above] - state[VELOCITY, below]) / span
         distance = state[DISTANCE, j] - 0.5 * width
-        if is_channel:
-            distance = min(distance, tubes.height - distance)
-        source = net_production(here, cells[VISCOSITY, j] / rho, vorticity, distance)
+        own, other = (lower_offset, upper_offset) if j <= tubes.middle else (upper_offset, lower_offset)
+        distance = min(distance + own, height - distance + other)
+        source = net_production(here, cells[VISCOSITY, j] / rho, vorticity, distance, cells[ROUGH_SHIFT, j])
         out[NU_TILDE, j] = upstream[MASS, j] * here - upstream[NU_TILDE, j] - length * (gain + rho * width * source)
 
 
@@ -220,13 +245,21 @@ def _continuity(tubes: StreamTubes, state: Array, cells: Array, out: Array) -> N
 
 
 @inlined
+def _at_wall(roughness: float, nu_tilde: float, nearness: float) -> float:
+    """ν̃ at a wall, from that at the node next to it. It is linear, and vanishes 0.03 ks below the wall."""
+    offset = ROUGH_OFFSET * roughness * nearness
+    return nu_tilde * offset / (1 + offset)
+
+
+@inlined
 def _boundaries(tubes: StreamTubes, step: Step, state: Array, cells: Array, out: Array) -> None:
     top = state.shape[1] - 1
     is_channel = tubes.middle < top
     out[VELOCITY, 0] = state[VELOCITY, 0]
-    out[NU_TILDE, 0] = state[NU_TILDE, 0]
+    out[NU_TILDE, 0] = state[NU_TILDE, 0] - _at_wall(step.lower_roughness, state[NU_TILDE, 1], cells[NEARNESS, 0])
     out[VELOCITY, top] = state[VELOCITY, top] - (0.0 if is_channel else step.velocity)
-    out[NU_TILDE, top] = state[NU_TILDE, top] - (0.0 if is_channel else step.nu_tilde)
+    at_upper_wall = _at_wall(step.upper_roughness, state[NU_TILDE, top - 1], cells[NEARNESS, top - 1])
+    out[NU_TILDE, top] = state[NU_TILDE, top] - (at_upper_wall if is_channel else step.nu_tilde)
     if step.lower_adiabatic:
         out[TEMPERATURE, 0] = -lower_heat_flux(state, cells)
     else:

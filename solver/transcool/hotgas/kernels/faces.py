@@ -9,6 +9,7 @@ from transcool.hotgas.kernels.layout import (
     DIFFUSION,
     ENTHALPY,
     ENTHALPY_GAP,
+    FACE_SHIFT,
     FRACTION,
     FRICTION,
     HEAT_DIFFUSIVITY,
@@ -26,7 +27,7 @@ from transcool.hotgas.kernels.layout import (
     inlined,
     part,
 )
-from transcool.hotgas.kernels.turbulence import eddy_viscosity
+from transcool.hotgas.kernels.turbulence import SMOOTH, cavity_resistance, eddy_viscosity, roughness_reynolds
 from transcool.interface import Array
 
 
@@ -53,7 +54,7 @@ def conductances(medium: Medium, step: Step, state: Array, cells: Array) -> None
         nearness = density * reciprocal
         molecular = mean(cells, VISCOSITY, j)
         cells[KINEMATIC, j] = molecular * mean(cells, WIDTH, j) * reciprocal
-        eddy = intermittency * eddy_viscosity(density * mean(state, NU_TILDE, j), molecular)
+        eddy = intermittency * eddy_viscosity(density * mean(state, NU_TILDE, j), molecular, cells[FACE_SHIFT, j])
         thermal = mean(cells, HEAT_DIFFUSIVITY, j) + mixing * eddy
         crossing = cells[CROSSING, j]
         cells[NEARNESS, j] = nearness
@@ -64,6 +65,25 @@ def conductances(medium: Medium, step: Step, state: Array, cells: Array) -> None
         for j in range(state.shape[1] - 1):
             diffusivity = mean(cells, MASS_DIFFUSIVITY, j) + cells[MIXING, j]
             cells[DIFFUSION, j] = fitted(diffusivity * cells[NEARNESS, j], cells[CROSSING, j])
+    top = state.shape[1] - 1
+    for wall, face, roughness in (0, 0, step.lower_roughness), (top, top - 1, step.upper_roughness):
+        if roughness > 0:
+            _add_cavities(medium, roughness, state, cells, wall, face)
+
+
+@inlined
+def _add_cavities(medium: Medium, roughness: float, state: Array, cells: Array, wall: int, face: int) -> None:
+    """Put the resistance of a rough wall's cavities in series with the face next to that wall."""
+    viscosity = cells[VISCOSITY, wall]
+    reynolds = roughness_reynolds(state[NU_TILDE, wall], viscosity / cells[DENSITY, wall])
+    if reynolds <= SMOOTH:
+        return
+    for conductance, molecular in (CONDUCTION, HEAT_DIFFUSIVITY), (DIFFUSION, MASS_DIFFUSIVITY):
+        if conductance == CONDUCTION or medium.unknowns == TWO_SPECIES:
+            in_wall_units = cavity_resistance(reynolds, viscosity / cells[molecular, wall], medium.turbulent_prandtl)
+            resistance = 1 / ((mean(cells, molecular, face) + cells[MIXING, face]) * cells[NEARNESS, face])
+            resistance += in_wall_units * roughness / (viscosity * reynolds)
+            cells[conductance, face] = fitted(1 / resistance, cells[CROSSING, face])
 
 
 @inlined

@@ -65,6 +65,8 @@ MASS_DIFFUSIVITY = next(_cell_rows)
 """ρ D, kg/(m s)."""
 DENSITY = next(_cell_rows)
 WIDTH = next(_cell_rows)
+ROUGH_SHIFT = next(_cell_rows)
+"""What a rough wall adds to the turbulence model's χ = ν̃/ν."""
 NEARNESS = next(_cell_rows)
 """1/Δy."""
 CROSSING = next(_cell_rows)
@@ -77,6 +79,8 @@ DIFFUSION = next(_cell_rows)
 """The conductances for momentum, enthalpy and coolant, kg/(m² s)."""
 KINEMATIC = next(_cell_rows)
 """ν, m²/s."""
+FACE_SHIFT = next(_cell_rows)
+"""As ROUGH_SHIFT."""
 CELL_ROWS = next(_cell_rows)
 
 STEP = np.dtype(
@@ -91,6 +95,8 @@ STEP = np.dtype(
             "mass_flux",  # out of the lower wall
             "lower_temperature",
             "upper_temperature",
+            "lower_roughness",  # that of equivalent sand; 0 under a laminar layer
+            "upper_roughness",
             "velocity",  # this and the next four belong to the outer flow, or to a channel's inflow
             "acceleration",  # the derivative of ln(velocity) by the area
             "pressure",
