@@ -40,7 +40,7 @@ def implausible_values(case: Case, changed: Container[str] = ()) -> Iterator[str
                 "(in Python, None)"
             )
     yield from implausible_composition(values.get("hot_gas.composition"))
-    yield from implausible_gas(case.hot_gas)
+    yield from implausible_gas(case.hot_gas, case.sample)
     yield from _tables_beside_the_sample(values)
     yield from _tables_in_celsius(values)
     if case.hot_gas and case.hot_gas.contour:
