@@ -1,10 +1,9 @@
 """Rough walls against measurements, pipe laws and SU2: python benchmarks/hot_gas_roughness.py DATA [FOLDER]
 
-DATA holds rough_plate_skin_friction.csv. With a FOLDER to work in, SU2_CFD solves those plates too.
+DATA holds rough_plate_skin_friction.csv. With a FOLDER to work in, SU2 solves those plates too.
 """
 
 import csv
-import os
 import subprocess
 import sys
 from itertools import groupby
@@ -54,6 +53,13 @@ OUTPUT_FILES= ( SURFACE_CSV )
 WRT_RESTART_COMPACT= NO
 SURFACE_FILENAME= wall
 """
+DRIVER = """
+from mpi4py import MPI
+from transcool_adapters.su2.wrapper import load_pysu2
+driver = load_pysu2().CSinglezoneDriver("plate.cfg", 1, MPI.COMM_WORLD)
+driver.StartSolver()
+driver.Finalize()
+"""
 
 
 def spread(deviations):
@@ -85,7 +91,7 @@ def su2_friction(folder, velocity, roughness, x):
         write_mesh(folder / "plate.su2", 1.1 * x.max())
         (folder / "plate.cfg").write_text(SU2.format(velocity=velocity, roughness=roughness))
         with (folder / "su2.log").open("w") as log:
-            subprocess.run([Path(os.environ["SU2_RUN"], "SU2_CFD"), "plate.cfg"], cwd=folder, stdout=log, check=True)
+            subprocess.run([sys.executable, "-c", DRIVER], cwd=folder, stdout=log, check=True)
     wall = np.sort(np.genfromtxt(folder / "wall.csv", delimiter=",", names=True), order="x")
     return np.interp(x, wall["x"], wall["Skin_Friction_Coefficient_x"])
 

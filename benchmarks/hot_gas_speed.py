@@ -42,16 +42,23 @@ def cases():
     case = example_case(2)
     nose = transcool.load_case(EXAMPLES / "nose-tip" / "case.toml", {"sample.columns": 60})
     throat = transcool.load_case(EXAMPLES / "rocket-throat" / "case.toml", {"sample.columns": 60})
-    in_air = {"hot_gas.composition": None, "hot_gas.total_temperature": 1800.0, "coolant.distribution": "uniform"}
+    in_air = dict.fromkeys(("hot_gas.fuel", "hot_gas.oxidizer", "hot_gas.mixture_ratio", "sample.roughness"))
+    in_air |= {"hot_gas.total_temperature": 1800.0, "coolant.distribution": "uniform"}
+    burning = {"coolant.fluid": "hydrogen", "coolant.mass_flow": 2e-4}
+    reacting = {"hot_gas.chemistry": "equilibrium"}
     flat = {"model.curvature": False, "model.lateral_conduction": False}
     return {
         "case 2": case,
         "case 2, helium by constants": case.replace(HELIUM | {"coolant.mass_flow": 1.3e-3}),
         "case 2 on a plenum": case.replace(PLENUM),
         "case 2 on a plenum, helium by constants": case.replace(PLENUM | HELIUM | {"coolant.mass_flow": 1.3e-3}),
-        "nose, air by constants, flat independent columns": nose.replace(AIR | flat),
+        "nose, air by constants, flat independent columns": nose.replace(AIR | flat | {"hot_gas.composition": None}),
         "throat, air by constants, flat independent columns": throat.replace(AIR | flat | in_air),
         "nose-tip example": nose,
+        "the same in equilibrium": nose.replace(reacting),
+        "nose-tip with hydrogen, frozen": nose.replace(burning),
+        "the same, burning": nose.replace(burning | reacting),
+        "rocket-throat example, frozen": throat.replace({"hot_gas.chemistry": "frozen"}),
         "rocket-throat example": throat,
     }
 

@@ -11,7 +11,8 @@ from transcool import InputError, load_case, run
 from transcool.case import implausible_values
 from transcool.coupling import sample_area
 
-NOSE = load_case(Path(transcool.__file__).with_name("case") / "examples/nose-tip/case.toml", {"sample.columns": 20})
+PERFECT = {"hot_gas.composition": None, "hot_gas.specific_heat_ratio": 1.4, "sample.columns": 20}
+NOSE = load_case(Path(transcool.__file__).with_name("case") / "examples/nose-tip/case.toml", PERFECT)
 RADIUS = 0.025
 PITOT_PRESSURE = 88949.0
 """By Rayleigh's formula, at Mach 6 and 1900 Pa."""

@@ -54,7 +54,7 @@ def example(name, values):
         (None, {"hot_gas.contour": 3}, "must be the path of a table"),
         (None, {"hot_gas.total_pressure": None}, "hot_gas.total_pressure: missing"),
         (None, {"hot_gas.temperature": 300}, "hot_gas.temperature: the total state stands in place"),
-        (None, {"hot_gas.prandtl": 0.7}, "hot_gas.prandtl: hot_gas.composition stands in its place"),
+        (None, {"hot_gas.prandtl": 0.7}, "hot_gas.prandtl: the propellants stand in its place"),
         (None, {"hot_gas.composition": {"H20": 1}}, "'H20' is an unknown species; did you mean H2"),
         (None, {"hot_gas.composition": {"N2": -1}}, "must be a mole fraction"),
         (None, {"hot_gas.composition": {"N2": 1, "nitrogen": 1}}, "N2 stands there twice"),

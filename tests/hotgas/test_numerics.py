@@ -8,7 +8,7 @@ from hotgas.flows import CASE_2, CASE_2_MASS_FLUX, changed, coupled_case_2, samp
 from transcool.hotgas import BuiltinGas, solver
 from transcool.hotgas.flow import imbalances
 from transcool.hotgas.kernels import blocks, turbulence
-from transcool.hotgas.kernels.layout import DISTANCE, TEMPERATURE
+from transcool.hotgas.kernels.layout import DISTANCE, ENERGY
 from transcool.hotgas.march import fields_of
 from transcool.hotgas.path import path_of
 from transcool.interface import Response
@@ -114,7 +114,7 @@ def test_balances_notice_a_fault():
     walls = approach.segment.walls.copy()
     walls["lower_heat_flux"] *= 1.01
     assert found(replace(approach.segment, walls=walls)).energy > 1e-3
-    for row in TEMPERATURE, DISTANCE:
+    for row in ENERGY, DISTANCE:
         states = approach.segment.states.copy()
         states[-1, row] *= 1.001
         assert found(replace(approach.segment, states=states)).mass > 1e-3

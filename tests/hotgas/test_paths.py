@@ -167,9 +167,9 @@ def test_a_composition_conducts_as_cantera_says():
     gas = changed(
         at_reynolds(1e5, mach=0.01, temperature=2500.0, length=1.0), wall_temperature=500.0, turbulence="laminar"
     )
-    wall = wall_of(changed(gas, composition={"H2O": 0.6, "H2": 0.4}), False)
+    wall = wall_of(changed(gas, composition={"CO2": 0.6, "H2": 0.4}), False)
     states = cantera.SolutionArray(cantera.Solution("gri30_highT.yaml"), 30)
-    states.TPX = np.linspace(450, 2600, 30), gas.pressure, "H2O:0.6, H2:0.4"
+    states.TPX = np.linspace(450, 2600, 30), gas.pressure, "CO2:0.6, H2:0.4"
     fits = [
         np.polynomial.Chebyshev.fit(states.T, one, 6)
         for one in (states.cp, states.viscosity, states.thermal_conductivity)

@@ -1,12 +1,12 @@
-"""The hot gas's mole fractions, and the species that they may name."""
+"""What the hot gas is made of: mole fractions and the species that they may name, or propellants."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from difflib import get_close_matches
 from functools import cache
 from math import isfinite
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
-from transcool.errors import InputError
+from transcool.errors import InputError, suggest
 
 _MECHANISM = "gri30_highT.yaml"
 """GRI-Mech 3.0 as Cantera ships it, with thermodynamic data up to 5000 K."""
@@ -33,6 +33,32 @@ _TRACE = 1e-3
 
 AIR_FRACTIONS = {"N2": 0.781, "O2": 0.21, "AR": 0.009}
 Composition = dict[str, float] | Literal["air"]
+Atoms = Mapping[str, float]
+"""Amounts, by the elements' symbols."""
+
+
+class Propellant(NamedTuple):
+    """As NASA's CEA has it."""
+
+    atoms: Atoms
+    """In a molecule."""
+    molar_mass: float
+    """kg/kmol."""
+    enthalpy: float
+    """J/kg, with that of formation."""
+    aliases: tuple[str, ...] = ()
+
+
+FUELS = {
+    "hydrogen": Propellant({"H": 2}, 2.01588, -4.470504e6, ("H2", "LH2", "H2(L)")),  # liquid at 20.27 K
+    "methane": Propellant({"C": 1, "H": 4}, 16.04246, -5.562302e6, ("CH4", "LCH4", "CH4(L)")),  # liquid at 111.64 K
+    "RP-1": Propellant({"C": 1, "H": 1.95}, 13.976183, -1.768559e6, ("RP1", "kerosene")),  # liquid at 298.15 K
+    "ethanol": Propellant({"C": 2, "H": 6, "O": 1}, 46.06844, -6.023864e6, ("C2H5OH", "C2H5OH(L)")),  # likewise
+}
+OXIDIZERS = {
+    "oxygen": Propellant({"O": 2}, 31.9988, -4.05609e5, ("O2", "LOX", "O2(L)")),  # liquid at 90.17 K
+    "air": Propellant({"N": 1.5617, "O": 0.41959, "Ar": 0.009365, "C": 0.000319}, 28.965116, -4333.8),  # at 298.15 K
+}
 
 
 @cache
@@ -82,6 +108,49 @@ def mole_fractions(composition: Composition) -> dict[str, float]:
         return AIR_FRACTIONS
     known = {formula_of(name): part for name, part in composition.items() if formula_of(name) in known_species()}
     return {formula: part / sum(known.values()) for formula, part in known.items()}
+
+
+def propellant_name(known: Mapping[str, Propellant], text: str) -> str:
+    """The key of a fuel or an oxidizer that a name or a formula means."""
+    for name, propellant in known.items():
+        if text.strip().lower() in map(str.lower, (name, *propellant.aliases)):
+            return name
+    raise InputError(f"{text!r:.60} is unknown; {suggest(text[:60], known)}")
+
+
+def propellant_atoms(fuel: str, oxidizer: str, mixture_ratio: float) -> dict[str, float]:
+    """In kmol for each kilogram of fuel."""
+    parts = ((FUELS[fuel], 1.0), (OXIDIZERS[oxidizer], mixture_ratio))
+    return _sum((propellant.atoms, mass / propellant.molar_mass) for propellant, mass in parts)
+
+
+def stoichiometric_ratio(fuel: str, oxidizer: str) -> float:
+    """The mixture ratio at which both burn completely."""
+    of_fuel, of_oxidizer = (spare_oxygen(one.atoms) / one.molar_mass for one in (FUELS[fuel], OXIDIZERS[oxidizer]))
+    return -of_fuel / of_oxidizer
+
+
+def atoms_of(fractions: Mapping[str, float]) -> dict[str, float]:
+    """In a mean molecule of the mixture with these mole fractions."""
+    return _sum((known_species()[name].composition, part) for name, part in fractions.items() if part > 0)
+
+
+def spare_oxygen(atoms: Atoms) -> float:
+    """The oxygen that is left once all carbon and hydrogen have burnt. It is negative in a fuel."""
+    return atoms.get("O", 0) - 2 * atoms.get("C", 0) - atoms.get("H", 0) / 2
+
+
+def makes_soot(atoms: Atoms) -> bool:
+    """Whether there is too little oxygen to hold all carbon as CO."""
+    return atoms.get("C", 0) > 0.99 * atoms.get("O", 0)
+
+
+def _sum(parts: Iterable[tuple[Atoms, float]]) -> dict[str, float]:
+    total: dict[str, float] = {}
+    for atoms, weight in parts:
+        for element, amount in atoms.items():
+            total[element] = total.get(element, 0.0) + weight * amount
+    return total
 
 
 def implausible_composition(composition: Composition | None) -> Iterator[str]:

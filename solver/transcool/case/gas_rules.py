@@ -1,13 +1,25 @@
 """Rules that tie the hot gas's keys to each other, and to the sample."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
+from transcool.case.composition import (
+    FUELS,
+    OXIDIZERS,
+    atoms_of,
+    composition_from,
+    makes_soot,
+    mole_fractions,
+    propellant_atoms,
+    propellant_name,
+    stoichiometric_ratio,
+)
 from transcool.case.contour import Contour, contour_from
 from transcool.case.entries import Entries
-from transcool.case.hot_gas import CONSTANTS, NOT_WITH_CONTOUR, HotGas
+from transcool.case.hot_gas import CONSTANTS, NOT_WITH_CONTOUR, NOT_WITH_PROPELLANTS, PROPELLANTS, HotGas
 from transcool.case.keys import Curve, key_of
 from transcool.case.wall import Sample
 from transcool.errors import InputError
@@ -18,6 +30,9 @@ _NARROWEST = 1e-3
 """Of a duct's largest radius or height. A narrower one counts as closed."""
 _HOT_AIR = 800.0
 """K. The specific heat of air is 9% above the default's there."""
+_EQUIVALENCE_RATIOS = (0.5, 2.0)
+_CHAMBER_PRESSURES = (5e5, 2e7)
+"""Within these, flames have been compared with those of NASA's CEA."""
 
 
 def gas_contradictions(entries: Entries) -> Iterator[str]:
@@ -30,8 +45,7 @@ def gas_contradictions(entries: Entries) -> Iterator[str]:
         yield from _without_contour(entries)
     if contour:
         yield from _shape(entries, contour)
-    if "hot_gas.composition" in entries:
-        yield from _refused(entries, CONSTANTS, "hot_gas.composition stands in its place; remove one of the two")
+    yield from _flame(entries) if _burns(entries) else _composition(entries)
     if entries.get("hot_gas.turbulence") == "laminar":
         yield from _refused(entries, ["transition"], 'a layer with turbulence = "laminar" has none; remove one of them')
     if "sample" in entries.tables:
@@ -49,12 +63,35 @@ def implausible_gas(gas: HotGas | None, sample: Sample | None) -> Iterator[str]:
                 f"{key} has no effect on a laminar layer, but a real rough wall may trip it, and is then much hotter; "
                 "give hot_gas.transition in place of turbulence to see by how much"
             )
-    is_chosen = gas.composition or {"gas_constant", "specific_heat_ratio"} & gas.model_fields_set
+    yield from _untested_flame(gas)
+    is_chosen = not gas.has_constants or {"gas_constant", "specific_heat_ratio"} & gas.model_fields_set
     if not is_chosen and (total := _highest_total_temperature(gas)) > _HOT_AIR:
         yield (
             f"hot_gas: the gas has the default constants, those of cold air, at a total temperature of {total:.0f} K. "
             'Hot air has a higher specific heat, so the real wall differs; set hot_gas.composition = "air", or write '
             "out gas_constant, specific_heat_ratio and prandtl if you mean them"
+        )
+
+
+def _untested_flame(gas: HotGas) -> Iterator[str]:
+    if not (gas.fuel and gas.oxidizer and gas.mixture_ratio and gas.total_pressure):
+        return
+    stoichiometric = stoichiometric_ratio(gas.fuel, gas.oxidizer)
+    equivalence = stoichiometric / gas.mixture_ratio
+    leanest, richest = _EQUIVALENCE_RATIOS
+    if not leanest <= round(equivalence, 2) <= richest:
+        yield (
+            f"hot_gas.mixture_ratio = {gas.mixture_ratio:g} is an equivalence ratio of {equivalence:.3g}. The flame is "
+            f"checked from {leanest:g} to {richest:g} only, which are mixture ratios from "
+            f"{stoichiometric / richest:.3g} to {stoichiometric / leanest:.3g}; it has no soot, hydrocarbons "
+            "or liquid water"
+        )
+    pressures = gas.total_pressure.value if isinstance(gas.total_pressure, Curve) else (gas.total_pressure,)
+    lowest, highest = _CHAMBER_PRESSURES
+    if outside := [pressure for pressure in pressures if not lowest <= pressure <= highest]:
+        yield (
+            f"hot_gas.total_pressure is {outside[0] / 1e5:g} bar, and the flame is checked from {lowest / 1e5:g} to "
+            f"{highest / 1e5:g} bar only; it is an ideal gas in equilibrium"
         )
 
 
@@ -92,6 +129,45 @@ def _numbers(value: Any) -> list[float]:
     )
 
 
+def _burns(entries: Entries) -> bool:
+    return any(f"hot_gas.{key}" in entries for key in PROPELLANTS)
+
+
+def _flame(entries: Entries) -> Iterator[str]:
+    yield from _missing(entries, PROPELLANTS, "a flame needs fuel, oxidizer and mixture_ratio")
+    yield from _refused(entries, NOT_WITH_PROPELLANTS, "the propellants stand in its place; remove it, or them")
+    if "hot_gas.contour" not in entries:
+        yield (
+            "hot_gas.fuel: only a contour takes propellants, which burn at its total_pressure; give one, or a "
+            'composition with chemistry = "equilibrium"'
+        )
+    with suppress(InputError):  # The keys' own checks report that.
+        fuel = propellant_name(FUELS, str(entries.get("hot_gas.fuel")))
+        oxidizer = propellant_name(OXIDIZERS, str(entries.get("hot_gas.oxidizer")))
+        ratio = entries.number("hot_gas.mixture_ratio")
+        if ratio > 0 and makes_soot(propellant_atoms(fuel, oxidizer, ratio)):
+            yield (
+                f"hot_gas.mixture_ratio: at {ratio:g}, {fuel} burns to soot, which is not modelled; give the "
+                f"oxidizer's mass over the fuel's, which is {stoichiometric_ratio(fuel, oxidizer):.3g} if both burn up"
+            )
+
+
+def _composition(entries: Entries) -> Iterator[str]:
+    if "hot_gas.composition" in entries:
+        yield from _refused(entries, CONSTANTS, "hot_gas.composition stands in its place; remove one of the two")
+    if entries.get("hot_gas.chemistry") != "equilibrium":
+        return
+    with suppress(InputError):
+        composition = composition_from(entries.get("hot_gas.composition"))
+        if composition is None:
+            yield 'hot_gas.chemistry: a gas given by constants cannot react; give composition = "air", or another'
+        elif makes_soot(atoms_of(mole_fractions(composition))):
+            yield (
+                "hot_gas.chemistry: with so little oxygen for its carbon, hot_gas.composition would turn to soot or "
+                'hydrocarbons, which are not modelled; set it to "frozen"'
+            )
+
+
 def _without_contour(entries: Entries) -> Iterator[str]:
     yield from _missing(entries, ("mach", *_STATIC, "length"))
     yield from _refused(entries, _TOTAL, "only a contour takes it; give mach, temperature and pressure in its place")
@@ -116,11 +192,11 @@ def _without_contour(entries: Entries) -> Iterator[str]:
 
 
 def _state_on_contour(entries: Entries, contour: Contour | None) -> Iterator[str]:
-    if not any(f"hot_gas.{key}" in entries for key in _TOTAL):
+    if not _burns(entries) and not any(f"hot_gas.{key}" in entries for key in _TOTAL):
         remedy = "add it, or give total_temperature and total_pressure in place of the static state"
         yield from _missing(entries, ("mach", *_STATIC), remedy)
         return
-    yield from _missing(entries, _TOTAL)
+    yield from _missing(entries, ["total_pressure"] if _burns(entries) else _TOTAL)
     yield from _refused(entries, _STATIC, "the total state stands in place of the static one; remove one of the two")
     if contour and contour.gives_flow:
         yield from _refused(entries, ["mach"], f"{contour.path} and the total state give the flow already; remove it")

@@ -1,10 +1,12 @@
 """The table that describes the built-in hot gas. Every quantity is in SI units."""
 
+from collections.abc import Iterable
+from functools import partial
 from typing import Annotated, Any, Literal
 
-from pydantic import PlainSerializer, PlainValidator, SerializationInfo, model_serializer
+from pydantic import AfterValidator, PlainSerializer, PlainValidator, SerializationInfo, model_serializer
 
-from transcool.case.composition import Composition, composition_from
+from transcool.case.composition import FUELS, OXIDIZERS, Composition, composition_from, propellant_name
 from transcool.case.contour import Contour, contour_from
 from transcool.case.keys import (
     CELSIUS,
@@ -21,6 +23,8 @@ from transcool.errors import InputError
 
 CONSTANTS = ("gas_constant", "specific_heat_ratio", "prandtl")
 """The keys in whose place a composition stands."""
+PROPELLANTS = ("fuel", "oxidizer", "mixture_ratio")
+NOT_WITH_PROPELLANTS = ("composition", "total_temperature", *CONSTANTS)
 NOT_WITH_CONTOUR = ("length", "height", "nose_radius", "half_angle_degrees")
 
 _Varying = float | Curve
@@ -28,6 +32,10 @@ _Varying = float | Curve
 
 def _dotted(*keys: str) -> tuple[str, ...]:
     return tuple(f"hot_gas.{key}" for key in keys)
+
+
+def _quoted(names: Iterable[str]) -> str:
+    return " or ".join(f'`"{name}"`' for name in names)
 
 
 def _in_place_of(key: str) -> dict[str, Any]:
@@ -109,12 +117,29 @@ class HotGas(Table):
         PlainValidator(composition_from),
         Key(
             '`"air"`, or mole fractions such as `{ H2O = 0.7, H2 = 0.3 }`, in place of the next three keys',
-            replaces=_dotted(*CONSTANTS),
+            replaces=_dotted(*CONSTANTS, *PROPELLANTS),
         ),
     ] = None
     gas_constant: Annotated[float, gas_constant_key("R, the specific gas constant")] = 287.0
     specific_heat_ratio: Annotated[float, Key("γ, the ratio of the specific heats", at_least=1.01, at_most=1.7)] = 1.4
     prandtl: Annotated[float, Key("the Prandtl number", at_least=0.1, at_most=10)] = 0.72
+    fuel: Annotated[
+        Annotated[str, AfterValidator(partial(propellant_name, FUELS))] | None,
+        Key(
+            f"{_quoted(FUELS)}; on a contour, the flame stands in place of `composition` and `total_temperature`",
+            replaces=_dotted(*NOT_WITH_PROPELLANTS),
+        ),
+    ] = None
+    oxidizer: Annotated[
+        Annotated[str, AfterValidator(partial(propellant_name, OXIDIZERS))] | None, Key(_quoted(OXIDIZERS))
+    ] = None
+    mixture_ratio: Annotated[
+        float | None, Key("the oxidizer's mass flow over the fuel's", at_least=0.01, at_most=1e3)
+    ] = None
+    chemistry: Annotated[
+        Literal["frozen", "equilibrium"] | None,
+        Key("whether the gas reacts; by default a composition is frozen, and propellants are in equilibrium"),
+    ] = None
     turbulent_prandtl: Annotated[float, Key("the turbulent Prandtl number", at_least=0.1, at_most=10)] = 0.9
 
     def __hash__(self) -> int:
@@ -124,7 +149,7 @@ class HotGas(Table):
     def _without_idle_defaults(self, dump: Any) -> Any:
         """A default that does not apply must not be written out, where it would contradict the other keys."""
         idle = [
-            *CONSTANTS * (self.composition is not None),
+            *CONSTANTS * (not self.has_constants),
             *["side"] * (self.contour is None),
             *["half_angle_degrees"] * (self.nose_radius is None),
         ]
@@ -136,16 +161,27 @@ class HotGas(Table):
         return self.contour is not None or self.nose_radius is not None
 
     @property
+    def has_constants(self) -> bool:
+        """Whether constants describe the gas, and not a composition or propellants."""
+        return self.composition is None and self.fuel is None
+
+    @property
+    def in_equilibrium(self) -> bool:
+        """Whether the gas reacts."""
+        return self.chemistry == "equilibrium" if self.chemistry else self.fuel is not None
+
+    @property
     def is_plain(self) -> bool:
         """Whether it is a steady channel or plate in a gas given by constants. The properties below are for those."""
         is_steady = not any(isinstance(value, Curve) for value in (self.mach, self.temperature, self.pressure))
-        return is_steady and not self.is_shaped and self.composition is None
+        return is_steady and not self.is_shaped and self.has_constants
 
     @property
     def specific_heat(self) -> float:
         """J/(kg K), at constant pressure."""
-        if self.composition is not None:
-            raise InputError("hot_gas.composition: a gas with constant properties is needed here; remove the key")
+        if not self.has_constants:
+            key = "fuel" if self.fuel else "composition"
+            raise InputError(f"hot_gas.{key}: a gas with constant properties is needed here; remove the key")
         return self.gas_constant * self.specific_heat_ratio / (self.specific_heat_ratio - 1)
 
     @property

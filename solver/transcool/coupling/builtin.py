@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from transcool.case import Case, gas_of, wall_of
+from transcool.case import Case, case_at, gas_of, wall_of
 from transcool.geometry import Surface, sample_surface
 from transcool.geometry.shaped import shaped_surface
 from transcool.geometry.shapes import shape_of
@@ -49,7 +49,7 @@ def gas_reference(case: Case) -> GasReference:
 
 def has_foreign_coolant(case: Case) -> bool:
     """Whether the coolant is another gas than the case's hot one. Without a `[hot_gas]`, that is taken to be air."""
-    return is_foreign(wall_of(case).coolant, mixture_of(case.hot_gas))
+    return is_foreign(wall_of(case).coolant, mixture_of(case_at(case, 0.0).hot_gas))
 
 
 def sample_area(case: Case) -> float:
@@ -84,6 +84,7 @@ def unhonoured_keys(case: Case, source: str) -> Iterator[str]:
     for key, is_set in {
         "sample.roughness": case.sample and any(values_of(case.sample.roughness)),
         "hot_gas.wall_roughness": case.hot_gas and any(values_of(case.hot_gas.wall_roughness)),
+        "hot_gas.chemistry": case.hot_gas and case.hot_gas.in_equilibrium,
     }.items():
         if is_set:
             yield (

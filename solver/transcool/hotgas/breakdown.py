@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from transcool.errors import SolutionError
-from transcool.hotgas.kernels.layout import PRESSURE, TEMPERATURE, VELOCITY, Step
+from transcool.hotgas.kernels.layout import PRESSURE, VELOCITY, Step
 from transcool.hotgas.path import GasPath
 from transcool.interface import Array
 
@@ -36,11 +36,13 @@ def check_attached(path: GasPath, x: Array, steps: Any, walls: Any) -> None:
         raise _separation(path, x[k], "lower" if walls["lower_attachment"][k] == attachment[k] else "upper")
 
 
-def dead_end(path: GasPath, distance: float, step: Step, before: Array, last: Array) -> SolutionError:
-    """Why no step beyond a place has a solution, from the state before it and the last that had a solution."""
+def dead_end(
+    path: GasPath, distance: float, step: Step, before: Array, last: Array, temperatures: Array
+) -> SolutionError:
+    """Why no step beyond a place has a solution, from the state before it, the last solved one and its temperatures."""
     x = float(path.shape.case_x(np.array(distance)))
     expansion = (step["pressure"] + last[PRESSURE, 0]) / (step["pressure"] + before[PRESSURE, 0])
-    peak_mach = np.max(step["velocity"] * last[VELOCITY] / path.gas.sound_speed(last[TEMPERATURE]))
+    peak_mach = np.max(step["velocity"] * last[VELOCITY] / path.gas.sound_speed(temperatures))
     if path.outer.height and (peak_mach > _NEARLY_SONIC or expansion < _COLLAPSE):
         return SolutionError(
             f"The channel chokes at x = {x:.6g} m, where the gas reaches the speed of sound; "

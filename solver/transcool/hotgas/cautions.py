@@ -6,11 +6,15 @@ import numpy as np
 
 from transcool.hotgas.march import Fields, Marcher, Segment
 from transcool.hotgas.path import GasPath
-from transcool.properties.gases import MIXTURE_RANGE
-from transcool.properties.isentrope import total_temperature
+from transcool.properties.chemistry import HOTTEST_REACTION, MIXTURE_RANGE, heat_of_recombination
+from transcool.properties.laws.gases import ionised_share
 
 _DISSOCIATION = 2500.0
 """K, of air."""
+_IONISED = 0.01
+"""The share of the atoms from which ions count. They then hold about 1 MJ/kg."""
+_RECOMBINATION = 0.05
+"""Of the driving enthalpy."""
 _RELAMINARISATION = 2e-6
 """Of the acceleration parameter ν/U² dU/ds."""
 _AT_REST = 0.01
@@ -21,10 +25,11 @@ _TRACE = 0.01
 """The mass fraction of a coolant below which its properties hardly matter."""
 
 
-def cautions_of(marcher: Marcher, segment: Segment, fields: Fields) -> Iterator[str]:
-    """A sentence for each limit that the flow passes."""
+def cautions_of(marcher: Marcher, segment: Segment, fields: Fields, sample: slice) -> Iterator[str]:
+    """A sentence for each limit that the flow passes. These stations lie on the `sample`."""
     path = marcher.path
     yield from _temperatures(path, segment, fields)
+    yield from _recombination(path, segment, fields, sample)
     yield from _relaminarisation(path, segment)
     if not path.shape.gas_above:
         yield from _blockage(path, segment, fields)
@@ -32,22 +37,51 @@ def cautions_of(marcher: Marcher, segment: Segment, fields: Fields) -> Iterator[
         yield from foreign.cautions
         mixed = fields.temperature[fields.fraction > _TRACE]
         if foreign.range_notes and mixed.size:
-            yield from (f"In the boundary layer: {note}" for note in foreign.range_notes(mixed.min(), mixed.max()))
+            reacts = foreign.reactants and path.gas.in_equilibrium  # Hot, it is then a part of Cantera's mixture.
+            notes = foreign.range_notes(mixed.min(), mixed.min() if reacts else mixed.max())
+            yield from (f"In the boundary layer: {note}" for note in notes)
 
 
 def _temperatures(path: GasPath, segment: Segment, fields: Fields) -> Iterator[str]:
-    total = float(total_temperature(path.gas, path.outer.stream(segment.distance[-1:]))[0])
-    if path.gas.is_air and total > _DISSOCIATION:
+    gas = path.gas
+    total = path.outer.total_temperature
+    if gas.is_air and not gas.in_equilibrium and total > _DISSOCIATION:
         yield (
             f"The total temperature of {total:.0f} K is above {_DISSOCIATION:.0f} K, where air begins to dissociate. "
-            "The built-in gas leaves dissociation out, so its temperatures and heat flux are less certain"
+            "A frozen gas leaves dissociation out, so its temperatures and heat flux are less certain; set "
+            'hot_gas.composition = "air" and hot_gas.chemistry = "equilibrium"'
+        )
+    peaks = fields.temperature.max(axis=1)
+    if gas.in_equilibrium and (ionised := ionised_share(peaks, segment.pressures).max()) > _IONISED:
+        yield (
+            f"The hot gas reaches {peaks.max():.0f} K, and about {ionised:.0%} of its atoms would be ions. The "
+            "built-in gas leaves out ions and the radiation of so hot a gas, so the real heat flux may be higher"
         )
     coldest = fields.temperature.min()
-    hottest = fields.temperature.max()
-    if path.hot_gas.composition and (coldest < MIXTURE_RANGE[0] or hottest > MIXTURE_RANGE[1]):
+    lowest, highest = (MIXTURE_RANGE[0], HOTTEST_REACTION) if gas.in_equilibrium else MIXTURE_RANGE
+    if not path.hot_gas.has_constants and (coldest < lowest or peaks.max() > highest):
         yield (
-            f"The hot gas spans {coldest:.0f} to {hottest:.0f} K, and the data of hot_gas.composition "
-            f"{MIXTURE_RANGE[0]:.0f} to {MIXTURE_RANGE[1]:.0f} K. Beyond them its properties are extrapolated"
+            f"The hot gas spans {coldest:.0f} to {peaks.max():.0f} K, and the data of its composition "
+            f"{lowest:.0f} to {highest:.0f} K. Beyond them its properties are extrapolated"
+        )
+
+
+def _recombination(path: GasPath, segment: Segment, fields: Fields, sample: slice) -> Iterator[str]:
+    gas = path.gas
+    is_cooled = sample != slice(None) or path.wall_temperature is not None
+    if path.hot_gas.has_constants or gas.is_air or gas.in_equilibrium or not is_cooled:
+        return
+    areas = segment.integrals(np.ones(segment.distance.size))[sample]
+    temperature = float(np.average(fields.temperature[sample, 0], weights=areas))
+    pressure = float(np.average(segment.pressures[sample], weights=areas))
+    driving = gas.enthalpy(path.outer.total_temperature) - gas.enthalpy(temperature)
+    if temperature > 0.95 * path.outer.total_temperature:  # Hardly any heat is driven into such a wall.
+        return
+    share = heat_of_recombination(dict(gas.fractions), temperature, pressure) / driving
+    if share > _RECOMBINATION:
+        yield (
+            f"The frozen gas would recombine at the wall's {temperature:.0f} K, which adds {share:.0%} to the enthalpy "
+            'that drives the heat flux. The real wall may be much hotter; set hot_gas.chemistry = "equilibrium"'
         )
 
 

@@ -19,7 +19,7 @@ class GasWall:
     x: Array
     temperature: Array
     heat_flux: Array
-    """Conducted into the wall."""
+    """Into the wall, without the enthalpy of the coolant."""
     pressure: Array
     skin_friction: Array
     """On the local core state: that of the channel's middle stream tube, or the outer flow."""
@@ -35,7 +35,7 @@ class GasWall:
     s: Array | None = None
     """The distance along a contour or a nose."""
     coolant_fraction: Array | None = None
-    """Of a foreign coolant, by mass."""
+    """Of a foreign coolant, by mass, burnt or not."""
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class GasFlow:
     eddy_viscosity: Array
     """Dynamic, Pa s."""
     coolant_fraction: Array | None
-    """Of a foreign coolant, by mass."""
+    """Of a foreign coolant, by mass, burnt or not."""
     tangents: Array
     """The wall's direction at each station, as Cartesian unit vectors."""
     normals: Array
@@ -67,8 +67,18 @@ class GasFlow:
     """The largest at the first node: on the sample, or else on the whole wall."""
     smooth_roughness: float | None
     """The sand roughness in m up to which nine tenths of that wall, where turbulent, count as smooth: ks+ ≤ 5."""
+    total_temperature: float
+    """Of the outer flow; on a nose, behind its shock."""
+    characteristic_velocity: float | None
+    """c*, of a choked nozzle."""
     cautions: tuple[str, ...]
     """A sentence for each way in which this flow leaves the range of the model."""
+
+    @property
+    def figures(self) -> dict[str, float]:
+        """Its part of summary.json."""
+        keys = ("mass_imbalance", "energy_imbalance", "y_plus", "total_temperature", "characteristic_velocity")
+        return {key: float(value) for key in keys if (value := getattr(self, key)) is not None}
 
     @property
     def points(self) -> Array:
@@ -86,7 +96,7 @@ def assemble(marcher: Marcher, segment: Segment, effectiveness: Array, sample: s
     y = (np.cumsum(fields.width, axis=1) - 0.5 * fields.width)[near]
     crossing = np.outer(segment.steps["mass_flux"], tubes.passing) - np.outer(segment.steps["grid_growth"], tubes.below)
     crossing[:, 1:] = 0.5 * (crossing[:, 1:] + crossing[:, :-1])
-    viscosity = marcher.gas.viscosity(fields.temperature[near], fields.fraction[near])
+    viscosity = fields.viscosity[near]
     viscous_length = viscosity[:, 0] / np.sqrt(fields.density[:, 0] * segment.walls["shear"])
     is_lower = np.arange(tubes.mass.size) <= tubes.middle
     roughness = np.where(is_lower, *(segment.steps[f"{side}_roughness"][:, None] for side in ("lower", "upper")))
@@ -109,7 +119,9 @@ def assemble(marcher: Marcher, segment: Segment, effectiveness: Array, sample: s
         balances.energy,
         float((y[:, 1] / viscous_length)[sample].max()),
         _smooth_roughness(segment, viscous_length, sample),
-        tuple(cautions_of(marcher, segment, fields)),
+        marcher.path.outer.total_temperature,
+        marcher.path.outer.characteristic_velocity,
+        tuple(cautions_of(marcher, segment, fields, sample)),
     )
 
 
@@ -136,7 +148,7 @@ def _wall(marcher: Marcher, segment: Segment, fields: Fields, effectiveness: Arr
         points.x,
         fields.temperature[:, 0],
         segment.walls["lower_heat_flux"].copy(),
-        fields.pressure[:, 0],
+        segment.pressures,
         2 * segment.walls["shear"] / core_momentum,
         deficit[:, : core + 1].sum(axis=1) / core_momentum,
         effectiveness,
@@ -179,15 +191,14 @@ def imbalances(marcher: Marcher, segment: Segment, fields: Fields) -> Imbalances
 
     # Enthalpy is counted from that of the outer flow, which would otherwise drown what the walls do.
     outer = marcher.path.outer.stream(segment.distance[-1:])
-    datum = float(gas.gas.enthalpy(outer.temperature[0]) + outer.velocity[0] ** 2 / 2)
-    at_wall = fields.temperature[:, 0]
+    datum = float(outer.total_enthalpy[0])
     is_sucked = segment.steps["mass_flux"] < 0
-    entering = gas.enthalpy(at_wall, np.where(is_sucked, fields.fraction[:, 0], 1.0))
+    entering = np.where(is_sucked, fields.enthalpy[:, 0], gas.coolant.enthalpy(fields.temperature[:, 0]))
     injected = segment.integrals(segment.steps["mass_flux"] * (entering - datum))
     gains = np.concatenate(
         [injected, *(-segment.integrals(segment.walls[f"{side}_heat_flux"]) for side in ("lower", "upper"))]
     )
-    total_enthalpy = gas.enthalpy(fields.temperature[-1], fields.fraction[-1]) + fields.velocity[-1] ** 2 / 2
+    total_enthalpy = fields.enthalpy[-1] + fields.velocity[-1] ** 2 / 2
     energy = (outflow @ (total_enthalpy - datum) - gains.sum()) / (np.abs(gains).sum() + 1e-3 * inflow * datum)
 
     foreign = 0.0

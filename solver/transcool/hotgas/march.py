@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 
 from transcool.hotgas.breakdown import check_attached, dead_end
+from transcool.hotgas.grid import WallGrid
 from transcool.hotgas.kernels.layout import (
     DISTANCE,
+    ENERGY,
     FRACTION,
     MASS,
     NU_TILDE,
     PRESSURE,
     ROWS,
-    TEMPERATURE,
     VELOCITY,
     WALL_VALUES,
     Step,
@@ -24,7 +25,7 @@ from transcool.hotgas.kernels.newton import workspace
 from transcool.hotgas.kernels.stepping import StationState, accumulate, advance
 from transcool.hotgas.medium import LayerGas
 from transcool.hotgas.path import GasPath
-from transcool.hotgas.stations import Stations, steps_over
+from transcool.hotgas.stations import Stations, stations_of, steps_over
 from transcool.interface import Array, Response
 
 _SMALLEST_STRIDE = 1e-4
@@ -43,6 +44,11 @@ class Segment:
     """Records of the type WALL_VALUES."""
     outflow: StationState | None
     """None as long as the layer has not started."""
+
+    @property
+    def pressures(self) -> Array:
+        """Pa."""
+        return self.steps["pressure"] + self.states[:, PRESSURE, 0]
 
     def integrals(self, flux: Array) -> Array:
         """Of a flux through the wall over each step, by the quadrature that the march implies and conserves."""
@@ -70,6 +76,14 @@ class Marcher:
     gas: LayerGas
     tubes: StreamTubes
 
+    def over_solid(self, grid: WallGrid, inflow: StationState | None) -> Segment:
+        """The flow from `inflow` on, over the solid wall."""
+        return self.march(stations_of(self.path, self.gas, grid), inflow)
+
+    def wall_temperatures(self, segment: Segment) -> Array:
+        """Of the wall, or of a channel's lower one, K."""
+        return self.gas.properties(segment.states[..., :1], segment.pressures).temperature[:, 0]
+
     def march(self, stations: Stations, inflow: StationState | None, means: Response | None = None) -> Segment:
         """The flow from `inflow` on, over a sample with these `means` on each step, or else over the solid wall."""
         first_order: list[int] = []
@@ -78,7 +92,9 @@ class Marcher:
         walls = np.empty(steps.size, WALL_VALUES)
         if not steps.size:
             return Segment(stations.grid.distance, steps, states, walls, inflow)
-        last = _copy(inflow) if inflow else _inflow(self.path, self.tubes, steps[0], stations.grid.distance[0])
+        last = (
+            _copy(inflow) if inflow else _inflow(self.path, self.gas, self.tubes, steps[0], stations.grid.distance[0])
+        )
         k = 0
         while k < steps.size:
             taken = self._advance(steps[k:], last, states[k:], walls[k:])
@@ -101,13 +117,14 @@ class Marcher:
         self, stations: Stations, k: int, step: Any, last: StationState, states: Array, walls: Any
     ) -> StationState:
         """Where Newton's method fails, easier steps lead up to step k. They only serve as guesses."""
+        before = self._temperatures(step, last)
         solved = last
         reached = 0.0
         stride = 1.0 if step["predictor"] else 0.25
         while reached < 1:
             share = min(reached + stride, 1.0)
             trial = _copy(last._replace(state=solved.state))
-            if self._advance(_part_of(step, share, last), trial, states, walls):
+            if self._advance(_part_of(step, share, last, before), trial, states, walls):
                 solved = trial
                 reached = share
                 stride *= 2
@@ -115,40 +132,44 @@ class Marcher:
                 if reached:  # What lifts the layer in an easier step would lift it in the whole one.
                     check_attached(self.path, stations.x[k : k + 1], step, walls[:1])
                 start, end = np.r_[stations.grid.start, stations.grid.distance][k : k + 2]
-                raise dead_end(self.path, start + reached * (end - start), step[0], last.state, solved.state)
+                place = start + reached * (end - start)
+                raise dead_end(self.path, place, step[0], last.state, solved.state, self._temperatures(step, solved))
         return solved._replace(state_change=solved.state - last.state)
+
+    def _temperatures(self, step: Any, station: StationState) -> Array:
+        return self.gas.properties(station.state[None], step["pressure"] + station.state[PRESSURE, 0]).temperature[0]
 
 
 def _copy(last: StationState) -> StationState:
     return StationState(*(array.copy() for array in last))
 
 
-def _part_of(step: Any, share: float, last: StationState) -> Any:
+def _part_of(step: Any, share: float, last: StationState, temperatures: Array) -> Any:
     """A shorter step, with that share of the jump in the walls' temperatures."""
     part = step.copy()
     part["predictor"] = 0
     # A self-similar first step is the same at any length, so it gets a smoother wall that blows less.
     for name in ("length",) if last.carried.any() else ("mass_flux", "lower_roughness"):
         part[name] *= share
-    part["lower_temperature"] += (1 - share) * (last.state[TEMPERATURE, 0] - step["lower_temperature"])
-    part["upper_temperature"] += (1 - share) * (last.state[TEMPERATURE, -1] - step["upper_temperature"])
+    part["lower_temperature"] += (1 - share) * (temperatures[0] - step["lower_temperature"])
+    part["upper_temperature"] += (1 - share) * (temperatures[-1] - step["upper_temperature"])
     return part
 
 
-def _inflow(path: GasPath, tubes: StreamTubes, step: Step, distance: Array) -> StationState:
+def _inflow(path: GasPath, gas: LayerGas, tubes: StreamTubes, step: Step, distance: Array) -> StationState:
     """The state before the first step, which ends at this place.
 
     On a flat wall the tubes carry the uniform inflow. On a shaped one they start empty, which makes the first step's
     equations those of the self-similar layer.
     """
     outer = path.outer.stream(distance)
-    total_enthalpy = float(path.gas.enthalpy(outer.temperature) + outer.velocity**2 / 2)
+    total_enthalpy = float(outer.total_enthalpy)
     masses = tubes.mass * path.layer_scale(distance)
     carried = np.zeros((ROWS, masses.size))
     layer = float(path.layer_scale(distance))
     if not path.hot_gas.is_shaped:
         carried[VELOCITY] = masses
-        carried[TEMPERATURE] = masses * total_enthalpy
+        carried[ENERGY] = masses * total_enthalpy
         carried[NU_TILDE] = masses * step["nu_tilde"]
         carried[MASS] = masses
         layer = float(np.sqrt(outer.mass_flux * path.gas.viscosity(outer.temperature) * distance))
@@ -157,9 +178,10 @@ def _inflow(path: GasPath, tubes: StreamTubes, step: Step, distance: Array) -> S
     state = np.zeros_like(carried)
     share = np.sqrt(-np.expm1((masses / 2 - _from_walls(tubes, masses)) / layer))
     state[VELOCITY] = share
-    state[TEMPERATURE] = path.gas.temperature(total_enthalpy - (share * step["velocity"]) ** 2 / 2)
+    state[ENERGY] = gas.energy(total_enthalpy - (share * step["velocity"]) ** 2 / 2)
     state[NU_TILDE] = step["nu_tilde"] * share
-    flux = path.gas.density(state[TEMPERATURE], step["pressure"]) * share * step["velocity"] * step["radius"]
+    density = gas.properties(state[None], np.array([step["pressure"]])).density[0]
+    flux = density * share * step["velocity"] * step["radius"]
     state[DISTANCE] = _from_walls(tubes, np.divide(masses, flux, out=np.zeros_like(masses), where=masses > 0))
     return StationState(state, np.zeros_like(state), carried, np.zeros_like(state))
 
@@ -178,8 +200,9 @@ class Fields:
     temperature: Array
     nu_tilde: Array
     fraction: Array
-    pressure: Array
     density: Array
+    enthalpy: Array
+    viscosity: Array
     width: Array
     """Of each node's cell."""
 
@@ -192,14 +215,15 @@ class Fields:
 def fields_of(marcher: Marcher, segment: Segment) -> Fields:
     """The fields along a segment."""
     rows = segment.states.transpose(1, 0, 2)
-    pressure = segment.steps["pressure"][:, None] + rows[PRESSURE]
+    properties = marcher.gas.properties(segment.states, segment.pressures)
     lower, upper = np.split(rows[DISTANCE], [marcher.tubes.middle + 1], axis=-1)
     return Fields(
         rows[VELOCITY],
-        rows[TEMPERATURE],
+        properties.temperature,
         rows[NU_TILDE],
         rows[FRACTION],
-        pressure,
-        marcher.gas.density(rows[TEMPERATURE], rows[FRACTION], pressure),
+        properties.density,
+        properties.enthalpy,
+        properties.viscosity,
         np.concatenate([np.diff(lower, prepend=0.0), -np.diff(upper, append=0.0)], axis=-1),
     )

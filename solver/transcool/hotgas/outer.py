@@ -11,8 +11,15 @@ from transcool.errors import InputError
 from transcool.geometry.shapes import ContourWall, FlatWall, NoseWall, WallShape, contour_wall
 from transcool.geometry.smoothing import distinct_rows, shape_preserving, without_noise
 from transcool.interface import Array, Indices
-from transcool.properties.gases import TabulatedGas
-from transcool.properties.isentrope import Isentrope, Stream, behind_normal_shock, stream_of
+from transcool.properties.chemistry import flame_of
+from transcool.properties.isentrope import (
+    Isentrope,
+    Stream,
+    Thermodynamics,
+    behind_normal_shock,
+    stream_of,
+    total_state,
+)
 
 _LARGEST_NOISE = 0.03
 """Relative. More is taken for the flow's own."""
@@ -31,6 +38,10 @@ class OuterFlow(Protocol):
     shape: WallShape
     separation_remedy: str
     """What to change where the pressure rises too steeply for the layer."""
+    total_temperature: float
+    """K; on a nose, behind its shock."""
+    characteristic_velocity: float | None = None
+    """c*, of a choked nozzle: the total pressure over the throat's mass flux, m/s."""
     height: float | None = None
     """Of a channel, whose layers fill it and set its pressure, m. Any other outer flow does not answer to its layer."""
     inflow: Stream | None = None
@@ -44,15 +55,17 @@ class OuterFlow(Protocol):
         """The state at these places on the wall."""
 
 
-def static_inflow(hot_gas: HotGas, gas: TabulatedGas) -> Stream:
+def static_inflow(hot_gas: HotGas, gas: Thermodynamics) -> Stream:
     """The stream that `mach`, `temperature` and `pressure` give."""
     return stream_of(gas, hot_gas.required("mach"), hot_gas.required("temperature"), hot_gas.required("pressure"))
 
 
-def isentrope_of(hot_gas: HotGas, gas: TabulatedGas) -> Isentrope:
+def isentrope_of(hot_gas: HotGas, gas: Thermodynamics) -> Isentrope:
     """The isentrope through the case's total state, or through its static one."""
+    if hot_gas.fuel:
+        return Isentrope(gas, flame_of(hot_gas).temperature, hot_gas.required("total_pressure"))
     if hot_gas.total_temperature is None:
-        return Isentrope.through(gas, static_inflow(hot_gas, gas))
+        return Isentrope(gas, *total_state(gas, static_inflow(hot_gas, gas)))
     return Isentrope(gas, hot_gas.required("total_temperature"), hot_gas.required("total_pressure"))
 
 
@@ -62,9 +75,10 @@ class Plate(OuterFlow):
     separation_remedy = "lower the coolant's flow"
     inflow: Stream
 
-    def __init__(self, hot_gas: HotGas, gas: TabulatedGas) -> None:
+    def __init__(self, hot_gas: HotGas, gas: Thermodynamics) -> None:
         self.shape = FlatWall(hot_gas.required("length"))
         self.inflow = static_inflow(hot_gas, gas)
+        self.total_temperature = total_state(gas, self.inflow).temperature
 
     def stream(self, distance: Array) -> Stream:
         return Stream(*(np.full(np.shape(distance), value) for value in self.inflow))
@@ -75,7 +89,7 @@ class Channel(Plate):
 
     separation_remedy = "raise hot_gas.height, hot_gas.wall_temperature or the sample's temperature"
 
-    def __init__(self, hot_gas: HotGas, gas: TabulatedGas) -> None:
+    def __init__(self, hot_gas: HotGas, gas: Thermodynamics) -> None:
         super().__init__(hot_gas, gas)
         self.height = hot_gas.required("height")
 
@@ -85,15 +99,17 @@ class Duct(OuterFlow):
 
     separation_remedy = "let hot_gas.contour change more gently there or end before, or lower the coolant's flow"
 
-    def __init__(self, hot_gas: HotGas, contour: Contour, gas: TabulatedGas, axisymmetric: bool) -> None:
+    def __init__(self, hot_gas: HotGas, contour: Contour, gas: Thermodynamics, axisymmetric: bool) -> None:
         self.shape = wall = contour_wall(contour, False)
         self._isentrope = isentrope_of(hot_gas, gas)
+        self.total_temperature = self._isentrope.total_temperature
         self._power = 2 if axisymmetric else 1
         throat = wall.narrowest()
         most = self._isentrope.sonic_mass_flux * self._area(np.array(throat))
         if hot_gas.mach is None:
             self._mass_flow = most
             self._supersonic_from = throat
+            self.characteristic_velocity = self._isentrope.total_pressure / self._isentrope.sonic_mass_flux
             return
         mach = hot_gas.required("mach")
         inlet = self._isentrope.at(self._isentrope.velocity_at_mach(mach))
@@ -121,9 +137,10 @@ class GivenFlow(OuterFlow):
     separation_remedy = "end hot_gas.contour before that place, or lower the coolant's flow"
     shape: ContourWall
 
-    def __init__(self, hot_gas: HotGas, contour: Contour, gas: TabulatedGas) -> None:
+    def __init__(self, hot_gas: HotGas, contour: Contour, gas: Thermodynamics) -> None:
         self.shape = contour_wall(contour, hot_gas.side == "outside")
         self._isentrope = isentrope_of(hot_gas, gas)
+        self.total_temperature = self._isentrope.total_temperature
         if contour.pressure is not None:
             given = np.log(self._isentrope.total_pressure / contour.pressure)
             largest_noise = _LARGEST_NOISE
@@ -212,13 +229,14 @@ class Nose(OuterFlow):
     shape: NoseWall
     inflow: Stream
 
-    def __init__(self, hot_gas: HotGas, gas: TabulatedGas) -> None:
+    def __init__(self, hot_gas: HotGas, gas: Thermodynamics) -> None:
         self.shape = NoseWall(
             hot_gas.required("length"), hot_gas.required("nose_radius"), radians(hot_gas.half_angle_degrees)
         )
         self.corners = (self.shape.shoulder,)
         self.inflow = static_inflow(hot_gas, gas)
-        self._isentrope = Isentrope.through(gas, behind_normal_shock(gas, self.inflow))
+        self._isentrope = Isentrope(gas, *total_state(gas, behind_normal_shock(gas, self.inflow)))
+        self.total_temperature = self._isentrope.total_temperature
 
     def stream(self, distance: Array) -> Stream:
         largest_loss = 1 - self.inflow.pressure / self._isentrope.total_pressure
@@ -226,7 +244,7 @@ class Nose(OuterFlow):
         return self._isentrope.at(self._isentrope.velocity_at_expansion(expansion))
 
 
-def outer_flow(hot_gas: HotGas, gas: TabulatedGas, axisymmetric: bool) -> OuterFlow:
+def outer_flow(hot_gas: HotGas, gas: Thermodynamics, axisymmetric: bool) -> OuterFlow:
     """The outer flow that a case's keys describe."""
     if hot_gas.contour and hot_gas.contour.gives_flow:
         return GivenFlow(hot_gas, hot_gas.contour, gas)

@@ -11,8 +11,8 @@ from transcool.geometry.smoothing import without_noise
 from transcool.hotgas.outer import OuterFlow, outer_flow
 from transcool.interface import Array
 from transcool.properties.curves import Varying, steps_of, value_at
+from transcool.properties.equilibrium import thermodynamics_of
 from transcool.properties.gases import HotMixture, mixture_of
-from transcool.properties.isentrope import total_temperature
 
 ROUNDING = 1e-10
 """Places that differ by less than this share of the wall's length are the same."""
@@ -28,6 +28,7 @@ class GasPath:
 
     hot_gas: HotGas
     gas: HotMixture
+    """Without reactions. That is enough to size a grid."""
     outer: OuterFlow
     axisymmetric: bool
     wall_temperature: Varying | None
@@ -80,7 +81,7 @@ class GasPath:
         """The textbook estimate of an adiabatic wall's temperature, K."""
         stream = self.outer.stream(distance)
         factor = self.hot_gas.recovery_factor(float(self.gas.prandtl(stream.temperature).mean()))
-        return stream.temperature + factor * (total_temperature(self.gas, stream) - stream.temperature)
+        return stream.temperature + factor * (self.outer.total_temperature - stream.temperature)
 
     def acceleration(self, distance: Array) -> Array:
         """The derivative of the outer velocity's logarithm along the wall, just before each place, 1/m."""
@@ -117,7 +118,7 @@ def path_of(hot_gas: HotGas, axisymmetric: bool = False) -> GasPath:
     wall_temperature = hot_gas.wall_temperature
     if hot_gas.contour and hot_gas.contour.wall_temperature is not None:
         wall_temperature = _smooth_temperature(hot_gas.contour.x, hot_gas.contour.wall_temperature)
-    outer = outer_flow(hot_gas, gas, axisymmetric)
+    outer = outer_flow(hot_gas, thermodynamics_of(gas), axisymmetric)
     return GasPath(hot_gas, gas, outer, axisymmetric, wall_temperature, hot_gas.wall_roughness)
 
 

@@ -10,7 +10,7 @@ from transcool.case import HotGas
 from transcool.errors import InputError, SolutionError
 from transcool.hotgas.flow import GasFlow, assemble
 from transcool.hotgas.grid import STEP_GROWTH, sample_grid, solid_grid, stream_tubes
-from transcool.hotgas.kernels.layout import PRESSURE, TEMPERATURE
+from transcool.hotgas.kernels.layout import PRESSURE
 from transcool.hotgas.march import Marcher, Segment, join
 from transcool.hotgas.medium import LayerGas
 from transcool.hotgas.path import GasPath, path_of, with_roughness
@@ -67,7 +67,7 @@ class BuiltinGas:
         inflow = _approach(self._path, self._key).segment.outflow
         self._sample = segment = self._marcher.march(stations, inflow, means)
         first = self._path.outer.stream(self._edges[:1]).pressure + (inflow.state[PRESSURE, 0] if inflow else 0.0)
-        pressure = np.r_[first, segment.steps["pressure"] + segment.states[:, PRESSURE, 0]]
+        pressure = np.r_[first, segment.pressures]
         return Loads(
             pressure=np.bincount(column, stations.areas * 0.5 * (pressure[1:] + pressure[:-1])) / wetted,
             heat_flux=np.bincount(column, segment.integrals(segment.walls["lower_heat_flux"])) / self._face_areas,
@@ -83,7 +83,7 @@ class BuiltinGas:
             on_sample = slice(whole.distance.size, whole.distance.size + self._sample.distance.size)
             first_step = 0.01 * (self._edges[-1] - self._edges[-2])
             grid = solid_grid(self._path, self._edges[-1], self._path.shape.length, first_step)
-            downstream = self._marcher.march(stations_of(self._path, grid), self._sample.outflow)
+            downstream = self._marcher.over_solid(grid, self._sample.outflow)
             whole = join([whole, self._sample, downstream])
         flow = assemble(self._marcher, whole, self._effectiveness(whole, coolant_temperature), on_sample)
         for caution in flow.cautions:
@@ -99,7 +99,7 @@ class BuiltinGas:
     def _stations(self) -> Stations:
         assert self._edges is not None
         path = with_roughness(self._path, self._roughness)
-        return stations_of(path, sample_grid(path, self._edges, self._continuous))
+        return stations_of(path, self._marcher.gas, sample_grid(path, self._edges, self._continuous))
 
     @cached_property
     def _face_areas(self) -> Array:
@@ -115,7 +115,7 @@ class BuiltinGas:
             return effectiveness
         uncooled = np.interp(segment.distance, *_uncooled_wall(self._path.adiabatic, self._key))
         potential = uncooled - coolant_temperature
-        cooling = uncooled - segment.states[:, TEMPERATURE, 0]
+        cooling = uncooled - self._marcher.wall_temperatures(segment)
         is_defined = np.abs(potential) > 1e-6 * uncooled
         if self._path.wall_temperature is not None:  # A temperature that the case gives is no effect of the coolant.
             is_defined &= (segment.distance > self._key[0]) & (segment.distance <= self._key[-1])
@@ -133,9 +133,9 @@ class _Approach:
 @lru_cache(maxsize=4)
 def _approach(path: GasPath, edges: _Edges) -> _Approach:
     tubes = stream_tubes(path, None if edges is None else np.array(edges))
-    marcher = Marcher(path, LayerGas(path.gas, path.hot_gas.turbulent_prandtl), tubes)
+    marcher = Marcher(path, LayerGas(path), tubes)
     end = path.shape.length if edges is None else edges[0]
-    return _Approach(marcher, marcher.march(stations_of(path, solid_grid(path, 0.0, end, 1e-5 * end)), None))
+    return _Approach(marcher, marcher.over_solid(solid_grid(path, 0.0, end, 1e-5 * end), None))
 
 
 @lru_cache(maxsize=4)
@@ -145,14 +145,14 @@ def _uncooled_wall(adiabatic: GasPath, edges: tuple[float, ...]) -> tuple[Array,
     try:
         approach = _approach(adiabatic, edges)
         grid = solid_grid(adiabatic, edges[0], length, max(STEP_GROWTH * edges[0], 1e-5 * length))
-        segments = [approach.segment, approach.marcher.march(stations_of(adiabatic, grid), approach.segment.outflow)]
+        segments = [approach.segment, approach.marcher.over_solid(grid, approach.segment.outflow)]
     except SolutionError:
         if adiabatic.outer.height is None:
             _log.warning("Without cooling the flow would separate, so the effectiveness refers to an estimate")
             return adiabatic.survey, adiabatic.recovery_temperature(adiabatic.survey)
         _log.warning("Without cooling the channel would choke, so the effectiveness refers to an uncooled flat plate")
         return _uncooled_wall(path_of(adiabatic.hot_gas.model_copy(update={"height": None})).adiabatic, edges)
-    temperatures = [segment.states[:, TEMPERATURE, 0] for segment in segments]
+    temperatures = [approach.marcher.wall_temperatures(segment) for segment in segments]
     return np.concatenate([segment.distance for segment in segments]), np.concatenate(temperatures)
 
 

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from transcool.hotgas.grid import WallGrid
-from transcool.hotgas.kernels.layout import STEP
+from transcool.hotgas.kernels.layout import ENERGY, ROWS, STEP
+from transcool.hotgas.medium import LayerGas
 from transcool.hotgas.path import ROUNDING, GasPath
 from transcool.interface import Array, Response
 
@@ -35,13 +36,17 @@ class Stations:
     """Records of the type STEP over a solid wall, without their `length` and `grid_growth`."""
 
 
-def stations_of(path: GasPath, grid: WallGrid) -> Stations:
+def stations_of(path: GasPath, gas: LayerGas, grid: WallGrid) -> Stations:
     """The stations of a grid."""
     distance = grid.distance
     places = np.r_[grid.start, distance]
     areas = np.diff(places) * path.radius((places[1:] + places[:-1]) / 2)
     ratios = areas / np.roll(areas, 1)
     stream = path.outer.stream(distance)
+    # The layer's own tables turn the outer flow's enthalpy into a state, so that they hold that flow steady.
+    states = np.zeros((distance.size, ROWS, 1))
+    states[:, ENERGY, 0] = gas.energy(stream.enthalpy)
+    temperature, density, _, viscosity = (values[:, 0] for values in gas.properties(states, stream.pressure))
     steps = np.zeros(distance.size, STEP)
     steps["bdf_weight"] = np.minimum(ratios**2 / (1 + 2 * ratios), _LARGEST_BDF_WEIGHT) * ~grid.afresh
     steps["predictor"] = np.minimum(ratios, 3) * ~grid.afresh
@@ -50,9 +55,9 @@ def stations_of(path: GasPath, grid: WallGrid) -> Stations:
     steps["velocity"] = stream.velocity
     steps["acceleration"] = _accelerations(path, places) / steps["radius"]
     steps["pressure"] = stream.pressure
-    steps["density"] = stream.density
+    steps["density"] = density
     if not path.is_laminar:
-        steps["nu_tilde"] = _AMBIENT_NU_TILDE * path.gas.viscosity(stream.temperature) / stream.density
+        steps["nu_tilde"] = _AMBIENT_NU_TILDE * viscosity / density
     steps["turbulent"] = distance > path.transition + ROUNDING * path.shape.length * (path.transition > 0)
     steps["lower_roughness"] = path.along(path.roughness, distance) * steps["turbulent"]
     if path.outer.height is not None:
@@ -61,8 +66,8 @@ def stations_of(path: GasPath, grid: WallGrid) -> Stations:
     is_adiabatic = solid is None
     steps["lower_adiabatic"] = is_adiabatic
     steps["upper_adiabatic"] = is_adiabatic and path.outer.height is not None
-    steps["lower_temperature"] = stream.temperature if solid is None else path.along(solid, distance)
-    steps["upper_temperature"] = stream.temperature if path.outer.height is None else steps["lower_temperature"]
+    steps["lower_temperature"] = temperature if solid is None else path.along(solid, distance)
+    steps["upper_temperature"] = temperature if path.outer.height is None else steps["lower_temperature"]
     return Stations(grid, path.shape.case_x(distance), areas, np.diff(path.layer_scale(places)), steps)
 
 

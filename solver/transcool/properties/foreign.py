@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from transcool.case import Coolant, Curve
+from transcool.case.composition import AIR_FRACTIONS
 from transcool.interface import Array
+from transcool.properties.chemistry import Fractions
 from transcool.properties.choice import coolant_model
 from transcool.properties.coolant import CoolantModel
 from transcool.properties.gases import TEMPERATURES, HotMixture, TabulatedGas, power_law
@@ -42,6 +44,8 @@ _FORMULAS = {
     "water": "H2O",
 }
 _FUELS = ("H2", "CH4", "C2H4", "C2H6", "C3H8", "NH3")
+_REACTING = ("H2", "O2", "N2", "H2O", "CO2")
+"""Hydrocarbons and ammonia would not have the time to reach their equilibrium."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +58,8 @@ class ForeignCoolant(TabulatedGas):
     """A sentence for each thing about it that is estimated or left out."""
     range_notes: Callable[[float, float], list[str]] | None = None
     """As of `CoolantModel`."""
+    reactants: Fractions | None = None
+    """What it brings to a gas in equilibrium; None if it stays inert."""
 
 
 def is_foreign(coolant: Coolant, gas: HotMixture) -> bool:
@@ -88,7 +94,15 @@ def foreign_coolant(coolant: Coolant, gas: HotMixture, pressure: float, datum: f
         _diffusions(coolant, gas),
         tuple(_cautions(coolant, gas)),
         model.range_notes,
+        _reactants(coolant),
     )
+
+
+def _reactants(coolant: Coolant) -> Fractions | None:
+    if coolant.fluid == "air":
+        return tuple(AIR_FRACTIONS.items())
+    formula = _FORMULAS.get(coolant.fluid or "", "")
+    return ((formula, 1.0),) if formula in _REACTING else None
 
 
 def _in_the_layer(given: float | Curve | None, values: Array) -> Array:
@@ -130,11 +144,17 @@ def _cautions(coolant: Coolant, gas: HotMixture) -> Iterator[str]:
         )
     elif coolant.fluid not in (*_FORMULAS, "air"):
         yield f"The diffusion of {coolant.fluid} in the hot gas is estimated from its viscosity"
+    reactants = _reactants(coolant)
+    if reactants and gas.in_equilibrium:
+        return
+    remedy = '; with a composition or propellants, hot_gas.chemistry = "equilibrium" lets it burn' * bool(reactants)
     if gas.has_oxygen and _is_fuel(coolant):
-        yield (
-            f"The hot gas has oxygen, in which {coolant.fluid or 'a coolant with this gas_constant'} may burn. "
-            "The built-in gas leaves burning out, so the real wall may be much hotter"
-        )
+        danger = f"oxygen, in which {coolant.fluid or 'a coolant with this gas_constant'} may burn"
+    elif gas.has_fuel and coolant.fluid in ("oxygen", "air"):
+        danger = f"fuel, which may burn in the coolant's {coolant.fluid}"
+    else:
+        return
+    yield f"The hot gas has {danger}. The built-in gas leaves burning out, so the real wall may be much hotter{remedy}"
 
 
 def _is_fuel(coolant: Coolant) -> bool:

@@ -1,15 +1,17 @@
 """Ideal gases whose properties stand in tables against temperature: from constants, or from a composition."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from transcool.case import HotGas
-from transcool.case.composition import known_species, mole_fractions
+from transcool.case.composition import atoms_of, mole_fractions, propellant_atoms
 from transcool.interface import Array
+from transcool.properties.chemistry import MIXTURE_RANGE, Fractions, flame_of, recombined, transport_model
 from transcool.properties.laws.gases import MOLAR_GAS_CONSTANT, TRANSPORT_EXPONENT, air_viscosity, sound_speed
 from transcool.properties.laws.seepage import ideal_flow_work
 from transcool.properties.molecules import AIR, MOLECULES, Constituent, Molecule
@@ -17,14 +19,27 @@ from transcool.properties.molecules import AIR, MOLECULES, Constituent, Molecule
 ROOT_STEP = 0.1
 TEMPERATURES = (ROOT_STEP * np.arange(1, 4001)) ** 2
 """Of every table, K. Their square roots are evenly spaced, and Sutherland's law is met within 1e-5 from 50 K on."""
-MIXTURE_RANGE = (200.0, 5000.0)
-"""K. Beyond it a composition keeps its specific heat, and its viscosity and conductivity follow a power law."""
+_LOGARITHMS = np.log(TEMPERATURES)
 _AIR_GAS_CONSTANT = 287.0
+
+
+class Expansion(NamedTuple):
+    """An isentrope from rest, at falling temperatures, in SI units."""
+
+    enthalpy_drop: Array
+    pressure_fall: Array
+    """ln(p0/p)."""
+    flow_work: Array
+    """p/ρ."""
+    sound_speed: Array
 
 
 @dataclass(frozen=True, eq=False)
 class TabulatedGas:
-    """An ideal gas, in SI units. Each array stands at `TEMPERATURES`, and is linear between them."""
+    """An ideal gas, in SI units. Each array stands at `TEMPERATURES`, and is linear between them.
+
+    It implements `Thermodynamics`, and so takes a pressure also where that has no effect.
+    """
 
     gas_constant: float
     enthalpies: Array
@@ -33,11 +48,11 @@ class TabulatedGas:
     viscosities: Array
     conductivities: Array
 
-    def enthalpy(self, temperature: ArrayLike) -> Array:
+    def enthalpy(self, temperature: ArrayLike, pressure: ArrayLike = 1.0) -> Array:
         """J/kg."""
         return _at(temperature, self.enthalpies)
 
-    def temperature(self, enthalpy: ArrayLike) -> Array:
+    def temperature(self, enthalpy: ArrayLike, pressure: ArrayLike = 1.0) -> Array:
         """At which the gas has this enthalpy, K."""
         return np.interp(np.asarray(enthalpy, float), self.enthalpies, TEMPERATURES)
 
@@ -57,40 +72,66 @@ class TabulatedGas:
         """kg/m³."""
         return pressure / ideal_flow_work(self.gas_constant, np.asarray(temperature))
 
-    def sound_speed(self, temperature: ArrayLike) -> Array:
+    def sound_speed(self, temperature: ArrayLike, pressure: ArrayLike = 1.0) -> Array:
         """m/s."""
         return sound_speed(temperature, self.specific_heat(temperature), self.gas_constant)
 
-    def entropy(self, temperature: ArrayLike) -> Array:
-        """At a fixed pressure, over the gas constant. Along an isentrope, ln p changes by as much."""
-        return np.interp(np.log(temperature), np.log(TEMPERATURES), self._entropies)
+    def entropy(self, temperature: ArrayLike, pressure: ArrayLike = 1.0) -> Array:
+        """Over the gas constant."""
+        return np.interp(np.log(temperature), _LOGARITHMS, self._entropies) - np.log(pressure)
+
+    def expansion(self, temperatures: Array, total_pressure: float) -> Expansion:
+        """The isentrope down these temperatures, of which the first is the total one."""
+        enthalpy = self.enthalpy(temperatures)
+        entropy = self.entropy(temperatures)
+        flow_work = ideal_flow_work(self.gas_constant, temperatures)
+        return Expansion(enthalpy[0] - enthalpy, entropy[0] - entropy, flow_work, self.sound_speed(temperatures))
 
     @cached_property
     def _entropies(self) -> Array:
         slopes = np.diff(self.enthalpies) / np.diff(TEMPERATURES)
-        return np.cumsum(np.r_[0, slopes * np.diff(np.log(TEMPERATURES))]) / self.gas_constant
+        return np.cumsum(np.r_[0, slopes * np.diff(_LOGARITHMS)]) / self.gas_constant
 
 
 @dataclass(frozen=True, eq=False)
 class HotMixture(TabulatedGas):
-    """A hot gas, and what it is made of."""
+    """A hot gas, and what it is made of. Of a gas in equilibrium, this is what it becomes in the cold."""
 
     constituents: Mapping[str, Constituent]
     """By formula."""
     is_air: bool
+    in_equilibrium: bool = False
+
+    @property
+    def fractions(self) -> Fractions:
+        """Its mole fractions."""
+        return tuple((name, one.mole_fraction) for name, one in self.constituents.items())
 
     @property
     def has_oxygen(self) -> bool:
         """Whether a fuel could burn in it, as far as is known."""
         return any(self.constituents[name].mole_fraction > 0 for name in ("O2", "O") if name in self.constituents)
 
+    @property
+    def has_fuel(self) -> bool:
+        """Whether more than a trace of it could burn in oxygen, as far as is known."""
+        return any(part > 1e-3 for name, part in self.fractions if name in ("H2", "CO", "CH4"))
+
 
 def mixture_of(hot_gas: HotGas | None) -> HotMixture:
     """The properties of a case's hot gas; without one, those of the default air."""
     hot_gas = hot_gas or HotGas()
-    if hot_gas.composition is None:
+    if hot_gas.fuel and hot_gas.oxidizer:
+        if not hot_gas.in_equilibrium:
+            return _mixture(flame_of(hot_gas).fractions)
+        atoms = propellant_atoms(hot_gas.fuel, hot_gas.oxidizer, hot_gas.required("mixture_ratio"))
+    elif hot_gas.composition is None:
         return _perfect_gas(hot_gas.gas_constant, hot_gas.specific_heat, hot_gas.prandtl)
-    return _frozen_mixture(tuple(mole_fractions(hot_gas.composition).items()))
+    elif not hot_gas.in_equilibrium:
+        return _mixture(tuple(mole_fractions(hot_gas.composition).items()))
+    else:
+        atoms = atoms_of(mole_fractions(hot_gas.composition))
+    return _cold_mixture(tuple(atoms.items()))
 
 
 def power_law(values: ArrayLike, temperatures: ArrayLike) -> Array:
@@ -125,12 +166,16 @@ def _perfect_gas(gas_constant: float, specific_heat: float, prandtl: float) -> H
 
 
 @lru_cache(maxsize=4)
-def _frozen_mixture(composition: tuple[tuple[str, float], ...]) -> HotMixture:
+def _cold_mixture(atoms: tuple[tuple[str, float], ...]) -> HotMixture:
+    return replace(_mixture(recombined(dict(atoms))), in_equilibrium=True)
+
+
+@lru_cache(maxsize=4)
+def _mixture(composition: Fractions) -> HotMixture:
     import cantera
 
     fractions = dict(composition)
-    species = [known_species()[name] for name in fractions]
-    solution = cantera.Solution(thermo="ideal-gas", transport_model="mixture-averaged", species=species)
+    solution = transport_model(tuple(fractions))
     known = np.unique(np.clip(TEMPERATURES, *MIXTURE_RANGE))
     states = cantera.SolutionArray(solution, known.size)
     states.TPX = known, cantera.one_atm, fractions
@@ -138,7 +183,7 @@ def _frozen_mixture(composition: tuple[tuple[str, float], ...]) -> HotMixture:
     rises = np.diff(TEMPERATURES) * (specific_heats[1:] + specific_heats[:-1]) / 2
     molecules = [
         Molecule(float(mass), one.transport.diameter, one.transport.well_depth / cantera.boltzmann)
-        for one, mass in zip(species, solution.molecular_weights, strict=True)
+        for one, mass in zip(solution.species(), solution.molecular_weights, strict=True)
     ]
     return HotMixture(
         MOLAR_GAS_CONSTANT / float(states.mean_molecular_weight[0]),

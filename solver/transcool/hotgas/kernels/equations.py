@@ -13,15 +13,17 @@ from transcool.hotgas.kernels.faces import (
     energy_flux,
     fitted,
     lower_heat_flux,
+    own_diffusion,
+    own_diffusion_energy,
     rise,
-    unequal_diffusion,
     upper_heat_flux,
 )
 from transcool.hotgas.kernels.layout import (
+    CONDUCTION,
     CROSSING,
     DENSITY,
-    DIFFUSION,
     DISTANCE,
+    ENERGY,
     ENTHALPY,
     FACE_SHIFT,
     FLOW_WORK,
@@ -33,7 +35,6 @@ from transcool.hotgas.kernels.layout import (
     NU_TILDE,
     PRESSURE,
     ROUGH_SHIFT,
-    TEMPERATURE,
     TWO_SPECIES,
     VELOCITY,
     VISCOSITY,
@@ -45,7 +46,7 @@ from transcool.hotgas.kernels.layout import (
     inlined,
     part,
 )
-from transcool.hotgas.kernels.mixture import look_up
+from transcool.hotgas.kernels.mixture import energy_at, look_up
 from transcool.hotgas.kernels.turbulence import ROUGH_OFFSET, diffusivity, net_production, rough_shift
 from transcool.interface import Array
 
@@ -74,8 +75,8 @@ def evaluate(
     if changed == ANYTHING:
         for j in range(state.shape[1] - 1):
             cells[CROSSING, j] = 0.5 * (step.mass_flux * tubes.passing[j] - step.grid_growth * tubes.below[j])
-    if changed in (ANYTHING, CONVERGED, TEMPERATURE, FRACTION):
-        look_up(medium, state, cells)
+    if changed in (ANYTHING, CONVERGED, ENERGY, FRACTION):
+        look_up(medium, step.pressure + state[PRESSURE, 0], state, cells)
     if changed not in (DISTANCE, NU_TILDE):
         _widths(step, upstream, state, cells)
     is_rough = step.lower_roughness + step.upper_roughness > 0
@@ -94,7 +95,7 @@ def evaluate(
     else:
         _dormant_turbulence(step, state, out)
     _continuity(tubes, state, cells, out)
-    _boundaries(tubes, step, state, cells, out)
+    _boundaries(medium, tubes, step, state, cells, out)
 
 
 @part
@@ -106,7 +107,7 @@ def carry(step: Step, state: Array, cells: Array, carried: Array) -> None:
     for j in range(state.shape[1]):
         mass = cells[DENSITY, j] * state[VELOCITY, j] * cells[WIDTH, j] * step.radius
         carried[VELOCITY, j] = mass * state[VELOCITY, j] / step.velocity
-        carried[TEMPERATURE, j] = mass * _total_enthalpy(state, cells, j)
+        carried[ENERGY, j] = mass * _total_enthalpy(state, cells, j)
         carried[NU_TILDE, j] = mass * state[NU_TILDE, j]
         carried[MASS, j] = mass
         carried[FRACTION, j] = mass * state[FRACTION, j]
@@ -177,9 +178,7 @@ def _energy(step: Step, upstream: Array, state: Array, cells: Array, out: Array)
         j = below + 1
         gain = energy_flux(state, cells, j, -cells[CROSSING, j])
         gain -= energy_flux(state, cells, below, cells[CROSSING, below])
-        out[TEMPERATURE, j] = (
-            upstream[MASS, j] * _total_enthalpy(state, cells, j) - upstream[TEMPERATURE, j] - length * gain
-        )
+        out[ENERGY, j] = upstream[MASS, j] * _total_enthalpy(state, cells, j) - upstream[ENERGY, j] - length * gain
 
 
 @part
@@ -188,11 +187,11 @@ def _coolant(tubes: StreamTubes, step: Step, upstream: Array, state: Array, cell
     top = state.shape[1] - 1
     for below in range(top - 1):
         j = below + 1
-        gain = _gain(cells, DIFFUSION, state, FRACTION, below)
+        gain = _gain(cells, CONDUCTION, state, FRACTION, below) + own_diffusion(cells, j) - own_diffusion(cells, below)
         out[FRACTION, j] = upstream[MASS, j] * state[FRACTION, j] - upstream[FRACTION, j] - length * gain
     for below in range(top - 1):
         j = below + 1
-        out[TEMPERATURE, j] -= length * (unequal_diffusion(state, cells, j) - unequal_diffusion(state, cells, below))
+        out[ENERGY, j] -= length * (own_diffusion_energy(cells, j) - own_diffusion_energy(cells, below))
     out[FRACTION, 0] = max(step.mass_flux, 0.0) * (state[FRACTION, 0] - 1) - coolant_into_wall(state, cells)
     out[FRACTION, top] = state[FRACTION, top] - (state[FRACTION, top - 1] if tubes.middle < top else 0.0)
 
@@ -252,7 +251,7 @@ def _at_wall(roughness: float, nu_tilde: float, nearness: float) -> float:
 
 
 @inlined
-def _boundaries(tubes: StreamTubes, step: Step, state: Array, cells: Array, out: Array) -> None:
+def _boundaries(medium: Medium, tubes: StreamTubes, step: Step, state: Array, cells: Array, out: Array) -> None:
     top = state.shape[1] - 1
     is_channel = tubes.middle < top
     out[VELOCITY, 0] = state[VELOCITY, 0]
@@ -260,11 +259,14 @@ def _boundaries(tubes: StreamTubes, step: Step, state: Array, cells: Array, out:
     out[VELOCITY, top] = state[VELOCITY, top] - (0.0 if is_channel else step.velocity)
     at_upper_wall = _at_wall(step.upper_roughness, state[NU_TILDE, top - 1], cells[NEARNESS, top - 1])
     out[NU_TILDE, top] = state[NU_TILDE, top] - (at_upper_wall if is_channel else step.nu_tilde)
+    pressure = step.pressure + state[PRESSURE, 0]
     if step.lower_adiabatic:
-        out[TEMPERATURE, 0] = -lower_heat_flux(state, cells)
+        out[ENERGY, 0] = -lower_heat_flux(step, state, cells)
     else:
-        out[TEMPERATURE, 0] = state[TEMPERATURE, 0] - step.lower_temperature
+        out[ENERGY, 0] = state[ENERGY, 0] - energy_at(medium, pressure, step.lower_temperature, state[FRACTION, 0])
     if step.upper_adiabatic:
-        out[TEMPERATURE, top] = -upper_heat_flux(state, cells)
+        out[ENERGY, top] = -upper_heat_flux(state, cells)
     else:
-        out[TEMPERATURE, top] = state[TEMPERATURE, top] - step.upper_temperature
+        out[ENERGY, top] = state[ENERGY, top] - energy_at(
+            medium, pressure, step.upper_temperature, state[FRACTION, top]
+        )

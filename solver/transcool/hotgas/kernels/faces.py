@@ -13,12 +13,14 @@ from transcool.hotgas.kernels.layout import (
     FRACTION,
     FRICTION,
     HEAT_DIFFUSIVITY,
+    INJECTION,
     KINEMATIC,
     MASS_DIFFUSIVITY,
     MIXING,
     NEARNESS,
     NU_TILDE,
     TWO_SPECIES,
+    UNBURNT,
     VELOCITY,
     VISCOSITY,
     WIDTH,
@@ -104,25 +106,34 @@ def energy_flux(state: Array, cells: Array, j: int, crossing: float) -> float:
 
 
 @inlined
-def unequal_diffusion(state: Array, cells: Array, j: int) -> float:
-    """The energy that passes down through the face above node j because coolant and heat do not diffuse alike, W/m²."""
-    return (cells[DIFFUSION, j] - cells[CONDUCTION, j]) * mean(cells, ENTHALPY_GAP, j) * rise(state, FRACTION, j)
+def own_diffusion(cells: Array, j: int) -> float:
+    """The coolant that passes down through the face above node j because it does not diffuse as heat does, kg/(m² s).
+
+    What it has burnt to does diffuse like heat, as all other species do.
+    """
+    return (cells[DIFFUSION, j] - cells[CONDUCTION, j]) * rise(cells, UNBURNT, j)
+
+
+@inlined
+def own_diffusion_energy(cells: Array, j: int) -> float:
+    """What that carries, W/m²."""
+    return mean(cells, ENTHALPY_GAP, j) * own_diffusion(cells, j)
 
 
 @inlined
 def coolant_into_wall(state: Array, cells: Array) -> float:
-    """The coolant that diffuses back to the lower wall, kg/(m² s)."""
-    return (cells[DIFFUSION, 0] - cells[CROSSING, 0]) * rise(state, FRACTION, 0)
+    """The coolant that diffuses back to the lower wall, burnt or not, kg/(m² s)."""
+    return (cells[CONDUCTION, 0] - cells[CROSSING, 0]) * rise(state, FRACTION, 0) + own_diffusion(cells, 0)
 
 
 @inlined
-def lower_heat_flux(state: Array, cells: Array) -> float:
-    """Conducted into the lower wall, W/m²: all that reaches it, less the enthalpy that diffusion carries."""
-    total = energy_flux(state, cells, 0, -cells[CROSSING, 0]) + unequal_diffusion(state, cells, 0)
-    return total - cells[ENTHALPY_GAP, 0] * coolant_into_wall(state, cells)
+def lower_heat_flux(step: Step, state: Array, cells: Array) -> float:
+    """Into the lower wall, W/m²: all that diffuses to it, less what turns the coolant into the mixture there."""
+    total = energy_flux(state, cells, 0, -cells[CROSSING, 0]) + own_diffusion_energy(cells, 0)
+    return total - max(step.mass_flux, 0.0) * cells[INJECTION, 0]
 
 
 @inlined
 def upper_heat_flux(state: Array, cells: Array) -> float:
-    """Conducted into a channel's upper wall, W/m²."""
+    """Into a channel's upper wall, W/m²."""
     return -energy_flux(state, cells, state.shape[1] - 2, 0.0)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from transcool.interface import Array
+from transcool.interface import Array, Indices
 from transcool.jit import compiled, inner
 
 _OPTIONS: dict[str, Any] = {
@@ -30,8 +30,8 @@ def argument(number: int) -> int:
 _rows = count()
 VELOCITY = next(_rows)
 """Along the wall, m/s."""
-TEMPERATURE = next(_rows)
-"""K."""
+ENERGY = next(_rows)
+"""A frozen gas's temperature, K. In equilibrium it is the enthalpy, J/kg, which stays smooth across a flame."""
 NU_TILDE = next(_rows)
 """The Spalart-Allmaras variable, m²/s."""
 DISTANCE = next(_rows)
@@ -42,7 +42,7 @@ PRESSURE = next(_rows)
 """Above the step's own, Pa. It is the same at all nodes, and zero but in a channel."""
 ROWS = next(_rows)
 
-UNKNOWNS = (DISTANCE, NU_TILDE, VELOCITY, TEMPERATURE, FRACTION)
+UNKNOWNS = (DISTANCE, NU_TILDE, VELOCITY, ENERGY, FRACTION)
 """In the order of differentiation. An evaluation for one unknown also renews all that depends on those before it."""
 ONE_SPECIES = argument(UNKNOWNS.index(FRACTION))
 TWO_SPECIES = argument(len(UNKNOWNS))
@@ -53,12 +53,19 @@ MASS = DISTANCE
 
 # What an evaluation keeps for each node. From NEARNESS on, the rows belong to the face above the node.
 _cell_rows = count()
+TEMPERATURE = next(_cell_rows)
 FLOW_WORK = next(_cell_rows)
 """p/ρ, J/kg."""
 ENTHALPY = next(_cell_rows)
-ENTHALPY_GAP = next(_cell_rows)
-"""The coolant's enthalpy less the hot gas's, J/kg."""
 VISCOSITY = next(_cell_rows)
+PROPERTY_ROWS = VISCOSITY + 1
+"""Those so far are given to Python too."""
+UNBURNT = next(_cell_rows)
+"""The coolant's fraction where it is left as itself; it is constant where all of it has burnt."""
+ENTHALPY_GAP = next(_cell_rows)
+"""The rise of the enthalpy with that fraction, at a fixed temperature, J/kg."""
+INJECTION = next(_cell_rows)
+"""At the lower wall alone: the enthalpy less that of the pure coolant at the same temperature, J/kg."""
 HEAT_DIFFUSIVITY = next(_cell_rows)
 """κ/cp, kg/(m s)."""
 MASS_DIFFUSIVITY = next(_cell_rows)
@@ -116,7 +123,7 @@ WALL_VALUES = np.dtype(
         (name, float)
         for name in (
             "shear",  # on the lower wall, Pa
-            "lower_heat_flux",  # conducted into that wall, W/m²
+            "lower_heat_flux",  # into that wall, beside the coolant's own enthalpy, W/m²
             "upper_heat_flux",
             "lower_attachment",  # the wall's shear over the largest that drags its layer along
             "upper_attachment",
@@ -141,6 +148,33 @@ class StreamTubes(NamedTuple):
     """Of a channel, m; else 0."""
 
 
+class Reactions(NamedTuple):
+    """How a gas in equilibrium departs from the frozen mixture, at the same temperature and pressure."""
+
+    lowest_pressure: float
+    pressure_step: float
+    """In its logarithm, from one isobar to the next."""
+    stoichiometric: float
+    """The fraction up to which all of the coolant burns; -inf if none does."""
+    fractions: Array
+    rows: Indices
+    """Of the medium's table, at whose temperatures the departures stand."""
+    departures: Array
+    """By isobar, fraction and row, in the columns below."""
+
+
+_departures = count()
+ADDED_ENTHALPY = next(_departures)
+ADDED_GAS_CONSTANT = next(_departures)
+ADDED_GAP = next(_departures)
+ADDED_VISCOSITY = next(_departures)
+"""This and the next are shares of the frozen value."""
+ADDED_HEAT_DIFFUSIVITY = next(_departures)
+DEPARTURE_COLUMNS = next(_departures)
+
+NO_REACTIONS = Reactions(1.0, 1.0, 0.0, np.zeros(0), np.zeros(0, np.int64), np.zeros((0, 0, 0, 0)))
+
+
 class Medium(NamedTuple):
     """The gas in the layer: the hot gas, and perhaps a foreign coolant."""
 
@@ -151,7 +185,9 @@ class Medium(NamedTuple):
     root_step: float
     """Row i of the table stands at the temperature whose square root is i + 1 times this."""
     table: Array
-    """Properties against temperature, in the columns below."""
+    """Frozen properties against temperature, in the columns below."""
+    reacts: bool
+    reactions: Reactions
 
 
 # Each species has these columns in the table, from OF_GAS or OF_COOLANT on, and the pair has one more.

@@ -10,6 +10,7 @@ from transcool.hotgas.kernels.equations import ANYTHING, CONVERGED, evaluate
 from transcool.hotgas.kernels.layout import (
     CELL_ROWS,
     DISTANCE,
+    ENERGY,
     FRACTION,
     NU_TILDE,
     ONE_SPECIES,
@@ -80,7 +81,7 @@ def workspace(unknowns: int, nodes: int) -> Workspace:
 @merged
 def converge(medium: Medium, tubes: StreamTubes, step: Step, upstream: Array, state: Array, work: Workspace) -> bool:
     """Turn the guess `state` into the solution, and say whether that worked. `work.cells` then belongs to it."""
-    _set_floors(step, work.floor)
+    _set_floors(medium, step, work.floor)
     change = inf
     error = inf
     slot = 1 if step.bdf_weight > 0 else 0
@@ -99,7 +100,7 @@ def converge(medium: Medium, tubes: StreamTubes, step: Step, upstream: Array, st
         if tubes.height > 0:
             _fill_channel(tubes, state, pressure_effect, work.residual)
         previous = change
-        change = _correct(state, work.residual, work.floor)
+        change = _correct(medium, state, work.residual, work.floor)
         if not change < inf:
             break
         contraction = change / min(previous, 1.0)
@@ -109,9 +110,10 @@ def converge(medium: Medium, tubes: StreamTubes, step: Step, upstream: Array, st
 
 
 @inlined
-def _set_floors(step: Step, floor: Array) -> None:
+def _set_floors(medium: Medium, step: Step, floor: Array) -> None:
     floor[VELOCITY] = 1e-6 * step.velocity
     floor[NU_TILDE] = step.nu_tilde / 3 if step.nu_tilde > 0 else 1.0
+    floor[ENERGY] = 1e6 if medium.reacts else 0.0
     floor[DISTANCE] = 1e-15
     floor[FRACTION] = 0.1
     floor[PRESSURE] = step.density * step.velocity * step.velocity
@@ -211,22 +213,23 @@ def _fill_channel(tubes: StreamTubes, state: Array, pressure_effect: Array, exce
 
 
 @inlined
-def bounded(row: int, value: float, before: float) -> float:
+def bounded(medium: Medium, row: int, value: float, before: float) -> float:
     """The new value of an unknown, kept within what is possible."""
     if row == FRACTION:
         return min(max(value, -FRACTION_SLACK), 1 + FRACTION_SLACK)
-    return max(value, LARGEST_FALL * before)
+    is_enthalpy = row == ENERGY and medium.reacts
+    return value if is_enthalpy else max(value, LARGEST_FALL * before)
 
 
 @part
-def _correct(state: Array, excess: Array, floor: Array) -> float:
+def _correct(medium: Medium, state: Array, excess: Array, floor: Array) -> float:
     """Take the excess off the state. Returns its largest relative size, which is infinite if any is NaN."""
     for row in range(excess.shape[0]):
         small = floor[row]
         for j in range(state.shape[1]):
             before = state[row, j]
-            state[row, j] = bounded(row, before - excess[row, j], before)
-            excess[row, j] = abs(excess[row, j]) / (before + small)
+            state[row, j] = bounded(medium, row, before - excess[row, j], before)
+            excess[row, j] = abs(excess[row, j]) / (abs(before) + small)
     # Sizes are not negative, so their bits order them as they are, with NaN last. Integers allow vector code.
     bits = excess.view(np.int64)
     largest = 0

@@ -38,7 +38,7 @@ def advance(
     for k in range(steps.shape[0]):
         step = steps[k]
         state = states[k]
-        _look_ahead(step, last, state, work.upstream)
+        _look_ahead(medium, step, last, state, work.upstream)
         if not converge(medium, tubes, step, work.upstream, state, work):
             return k
         _note_walls(step, state, work.cells, walls[k])
@@ -55,14 +55,14 @@ def accumulate(gains: Array, bdf_weight: Array) -> None:
 
 
 @part
-def _look_ahead(step: Step, last: StationState, guess: Array, upstream: Array) -> None:
+def _look_ahead(medium: Medium, step: Step, last: StationState, guess: Array, upstream: Array) -> None:
     predictor = step.predictor
     bdf_weight = step.bdf_weight
     for row in range(ROWS):
         scale = step.velocity if row == VELOCITY else 1.0
         for j in range(guess.shape[1]):
             ahead = last.state[row, j] + predictor * last.state_change[row, j]
-            guess[row, j] = ahead if row == PRESSURE else scale * bounded(row, ahead, last.state[row, j])
+            guess[row, j] = ahead if row == PRESSURE else scale * bounded(medium, row, ahead, last.state[row, j])
             upstream[row, j] = last.carried[row, j] + bdf_weight * last.carried_change[row, j]
 
 
@@ -87,7 +87,7 @@ def _note_walls(step: Step, state: Array, cells: Array, wall: Any) -> None:
         largest = max(largest, stress)
         least = min(least, stress)
     wall.shear = (cells[FRICTION, 0] - cells[CROSSING, 0]) * state[VELOCITY, 1]
-    wall.lower_heat_flux = 0.0 if step.lower_adiabatic else lower_heat_flux(state, cells)
+    wall.lower_heat_flux = 0.0 if step.lower_adiabatic else lower_heat_flux(step, state, cells)
     wall.upper_heat_flux = 0.0 if step.upper_adiabatic else upper_heat_flux(state, cells)
     wall.lower_attachment = cells[FRICTION, 0] * state[VELOCITY, 1] / largest
     wall.upper_attachment = stress / least if least < 0 else 1.0

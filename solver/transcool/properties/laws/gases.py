@@ -24,6 +24,19 @@ def eucken_conductivity(viscosity: Any, specific_heat: Any, gas_constant: Any) -
     return viscosity * (specific_heat + 1.25 * gas_constant)
 
 
+def steam_conductivity(temperature: Any) -> Any:
+    """That of dilute steam after IAPWS's formulation of 2011, W/(m K)."""
+    reduced = temperature / 647.096
+    series = (2.443221e-3, 1.323095e-2, 6.770357e-3, -3.454586e-3, 4.096266e-4)
+    return 1e-3 * np.sqrt(reduced) / sum(factor / reduced**power for power, factor in enumerate(series))
+
+
+def ionised_share(temperature: Any, pressure: Any) -> Any:
+    """Of nitrogen atoms, by Saha's equation for the ground states."""
+    constant = 0.15 * temperature**2.5 * np.exp(-168_660 / temperature)
+    return np.sqrt(constant / (constant + pressure))
+
+
 def sound_speed(temperature: Any, specific_heat: Any, gas_constant: Any) -> Any:
     """m/s."""
     return np.sqrt(specific_heat / (specific_heat - gas_constant) * gas_constant * temperature)
