@@ -123,8 +123,6 @@ def make_result(
         peak = float(domains.flow.wall.temperature.max())
         summary |= {"peak_temperature": peak, "reservoir_pressure": None, "mass_flow": 0.0, "blowing_ratio": 0.0}
     if flow := domains.flow:
-        summary["hot_gas"] = {
-            key: float(getattr(flow, key)) for key in ("mass_imbalance", "energy_imbalance", "y_plus")
-        }
+        summary["hot_gas"] = flow.figures
         summary["out_of_range"] = [*summary.get("out_of_range", ()), *flow.cautions]
     return Result(case, summary | {"timings": dict(timings)}, columns, tuple(history), domains)
