@@ -41,7 +41,16 @@ def conclude(result: "Result", out: Path, *, speaks: bool = True) -> None:
         wall = (
             _wall_lines(summary) if result.columns else [("Hottest wall", f"{result.peak_temperature:.1f} K, uncooled")]
         )
-        _show([*_contour_lines(result), *_sizing_lines(result), *_coupling_lines(result), *wall, ("Results", str(out))])
+        _show(
+            [
+                *_contour_lines(result),
+                *_sizing_lines(result),
+                *_coupling_lines(result),
+                *wall,
+                *_gas_lines(result),
+                ("Results", str(out)),
+            ]
+        )
     if not result.converged:
         raise SolutionError(result.summary["failure"])
 
@@ -84,6 +93,16 @@ def _coupling_lines(result: "Result") -> Iterator[tuple[str, str]]:
     elif result.history:
         mismatch = f"{result.residual:.2g} K of mismatch after {result.iterations} hot-gas solves, {seconds}"
         yield "Converged" if result.converged else "NOT CONVERGED", mismatch
+
+
+def _gas_lines(result: "Result") -> Iterator[tuple[str, str]]:
+    from transcool.coupling import domains_of
+
+    flow = domains_of(result).flow
+    if flow and flow.smooth_roughness:
+        wall = "sample" if result.columns else "wall"
+        micrometres = float(f"{1e6 * flow.smooth_roughness:.2g}")
+        yield "Smooth limit", f"the {wall} counts as smooth up to a roughness of {micrometres:g} µm (ks+ = 5)"
 
 
 def _wall_lines(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
