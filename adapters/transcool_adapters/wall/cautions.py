@@ -61,7 +61,10 @@ def warn_of_velocity(wall: ExternalWall, velocity: Field) -> None:
 
 
 def warn_of_species(wall: ExternalWall, scheme: Scheme, partner: Note | None) -> None:
-    """Where a coolant unlike the gas turns into that gas as it leaves the wall."""
+    """Where a coolant unlike the gas turns into that gas as it leaves the wall, or the gas ignores keys of the case."""
+    if partner is None or partner.species:  # Any but the built-in gas.
+        for warning in wall.unhonoured_keys(scheme.partner):
+            _log.warning("%s", warning)
     if partner and partner.species and wall.is_foreign_to(partner.species.gas_constant, partner.species.specific_heat):
         _log.warning(
             "The coolant differs from the gas of %s, which has one species. It gets the coolant's mass as its own gas, "

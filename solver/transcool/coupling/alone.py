@@ -5,6 +5,7 @@ from dataclasses import replace
 from math import isclose
 
 from transcool.case import Case, wall_of
+from transcool.coupling.builtin import unhonoured_keys
 from transcool.coupling.given import GivenLoads, forcing_of
 from transcool.coupling.result import Domains, Result, make_result
 from transcool.coupling.starvation import hotter_state_under_loads
@@ -21,6 +22,8 @@ _LEAVE_OUT = "to use that, leave the column out with --field mass_flux="
 def solve_wall(case: Case, given: GivenLoads, comm: Communicator) -> Result:
     """Solve this rank's share of the wall."""
     watch = Stopwatch()
+    for warning in unhonoured_keys(case, "the loads"):
+        _log.warning("%s", warning)
     if case.transient is not None:
         from transcool.coupling.transient.given import march_wall
 

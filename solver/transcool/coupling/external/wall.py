@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from transcool.case import Case, case_at, wall_of
-from transcool.coupling.builtin import faces_of, gas_reference, has_foreign_coolant
+from transcool.coupling.builtin import faces_of, gas_reference, has_foreign_coolant, unhonoured_keys
 from transcool.coupling.columns import column_edges
 from transcool.coupling.external.patch import joined, patch_of
 from transcool.coupling.given import FaceLoads
@@ -73,6 +73,10 @@ class ExternalWall:
         if self.assembled.case.coolant.fluid and self.has_foreign_coolant:
             return True
         return self.is_cooled and differs_from(self._coolant, gas_constant, specific_heat)
+
+    def unhonoured_keys(self, partner: str) -> list[str]:
+        """A warning for each key of the case that a partner other than the built-in gas cannot honour."""
+        return list(unhonoured_keys(self.case, partner))
 
     def velocity(self, response: Response, pressure: Array | None) -> Array:
         """The velocity that carries the mass flux at the density of a gas of one species; zero without a pressure."""
