@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from difflib import get_close_matches
 from functools import cache
 from math import isfinite
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 from transcool.errors import InputError, suggest
 
@@ -32,7 +32,8 @@ _TRACE = 1e-3
 """The share up to which unknown species, all together, are left out."""
 
 AIR_FRACTIONS = {"N2": 0.781, "O2": 0.21, "AR": 0.009}
-Composition = dict[str, float] | Literal["air"]
+Composition = dict[str, float] | str
+"""Mole fractions, or "air"."""
 Atoms = Mapping[str, float]
 """Amounts, by the elements' symbols."""
 
@@ -104,7 +105,7 @@ def composition_from(value: Any) -> Composition | None:
 
 def mole_fractions(composition: Composition) -> dict[str, float]:
     """By the keys of `known_species`, and scaled to a sum of 1."""
-    if composition == "air":
+    if isinstance(composition, str):
         return AIR_FRACTIONS
     known = {formula_of(name): part for name, part in composition.items() if formula_of(name) in known_species()}
     return {formula: part / sum(known.values()) for formula, part in known.items()}

@@ -19,7 +19,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from transcool.case.composition import atoms_of, known_species, spare_oxygen
-from transcool.interface import Array, Indices
+from transcool.interface import Array
 from transcool.jit import cache_root
 from transcool.properties.chemistry import HOTTEST_REACTION, MIXTURE_RANGE, Fractions, with_and_without_reactions
 from transcool.properties.foreign import ForeignCoolant
@@ -28,10 +28,8 @@ from transcool.properties.isentrope import bisect
 
 _log = logging.getLogger(__name__)
 
-NODES: Indices = np.searchsorted(
-    TEMPERATURES,
-    np.r_[np.geomspace(MIXTURE_RANGE[0], 1200, 16, endpoint=False), np.geomspace(1200, HOTTEST_REACTION, 96)],
-)
+_WANTED: Array = np.r_[np.geomspace(MIXTURE_RANGE[0], 1200, 17)[:-1], np.geomspace(1200, HOTTEST_REACTION, 96)]
+NODES = np.searchsorted(TEMPERATURES, _WANTED)
 """The entries of `TEMPERATURES` at which departures are tabulated. Beyond them, a departure is held."""
 ISOBARS_PER_DECADE = 3
 _ISOBARS = range(-3 * ISOBARS_PER_DECADE, 9 * ISOBARS_PER_DECADE + 1)
