@@ -152,6 +152,14 @@ def test_heat_flows_per_node_and_a_gas_without_coolant_get_warnings(setup):
     assert "Fluid gets no coolant" in said
 
 
+@pytest.mark.parametrize("built_in", [False, True])
+def test_a_roughness_gets_a_warning_unless_the_partner_is_the_built_in_gas(setup, built_in):
+    partner = ["transcool-precice", "builtin"] if built_in else setup.partner()
+    case = setup.folder / "case-2.toml"
+    case.write_text(case.read_text().replace("[sample]", "[sample]\nroughness = 2e-5"))
+    assert ("sample.roughness acts in the built-in gas alone" in setup.couple(partner).stderr) is not built_in
+
+
 def use_velocity(setup):
     setup.replace_in_xml(r'<\w+-convergence-measure\s+data="Mass-Flux"[^>]*>', "")
     setup.edit_xml('scalar name="Mass-Flux"', 'vector name="Mass-Flux"')
