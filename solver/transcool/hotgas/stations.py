@@ -18,6 +18,8 @@ _AMBIENT_NU_TILDE = 3.0
 """In kinematic viscosities: enough for the layer to turn turbulent at once."""
 _LARGEST_BDF_WEIGHT = 1.5
 """Behind a much shorter step, the formula would amplify that step's errors."""
+_JUMP = (1.3, 2.0)
+"""The ratios of the wall's temperature from step to step between which a rise or a fall turns into a jump."""
 _LEAST_LEFT = 0.25
 """Of its mean over a step, the least that a wall's value may be at the step's end."""
 
@@ -91,6 +93,9 @@ def steps_over(stations: Stations, means: Response | None, first_order: list[int
     amounts = {}
     if means:
         steps["lower_adiabatic"] = False
+        smoothness = _smoothness(means.temperature)
+        bdf_weight *= smoothness
+        steps["predictor"] *= smoothness
         amounts = {
             "lower_temperature": means.temperature * stations.areas,
             "mass_flux": means.mass_flux * stations.areas,
@@ -103,6 +108,15 @@ def steps_over(stations: Stations, means: Response | None, first_order: list[int
     for name, amount in {"grid_growth": stations.scale_gains, **amounts}.items():
         steps[name] = (amount - bdf_weight * np.roll(amount, 1)) / steps["length"]
     return steps
+
+
+def _smoothness(temperature: Array) -> Array:
+    """1 on each step, fading to 0 on and just behind a jump in the wall's temperature.
+
+    A second-order step may have no solution there. If its order dropped only then, the loads would jump with the wall.
+    """
+    jumps = np.abs(np.diff(np.log(temperature), prepend=np.log(temperature[[0, 0, 0]])))
+    return np.interp(np.maximum.reduce([jumps[2:], jumps[1:-1], jumps[:-2]]), np.log(_JUMP), [1.0, 0.0])
 
 
 def step_means(stations: Stations, values: Array, continuous: bool) -> Array:
