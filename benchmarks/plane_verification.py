@@ -9,8 +9,8 @@ from measuring import print_header, print_row
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
-from porous.plane import manufactured
-from porous.plane.walls import (
+from porous.finite_elements import manufactured
+from porous.numerical.walls_2d import (
     OPTIONS,
     PLENUM,
     RESERVOIR,
@@ -20,8 +20,8 @@ from porous.plane.walls import (
     differences,
     modal,
     peaked,
-    plane_wall,
     uniform,
+    wall_2d,
 )
 from transcool.interface import Loads
 from transcool.porous import solve_columns
@@ -54,7 +54,7 @@ def against_columns():
     for name, supply in {"mass flow": {}, "insulated": SUPPLY, "plenum": PLENUM, "reservoir": RESERVOIR}.items():
         found = []
         for case in (case_2(supply, option) for option in OPTIONS):
-            ours, theirs = plane_wall(case, 60).solve(loads), solve_columns(case, loads.heat_flux, loads.pressure)
+            ours, theirs = wall_2d(case, 60).solve(loads), solve_columns(case, loads.heat_flux, loads.pressure)
             inside = np.abs(ours.profiles(y).fluid_temperature - theirs.profiles(y).fluid_temperature).max()
             found.append([*differences(ours, theirs), inside])
         row(name, *np.max(found, axis=0))
@@ -65,7 +65,7 @@ def against_modes():
     table("Peaked load on 60 columns, no cross-flow: largest difference from the modes on split columns", *heads)
     for option in OPTIONS:
         case, loads = case_2(SEALED, option), peaked(60)
-        ours = plane_wall(case, 60).solve(loads)
+        ours = wall_2d(case, 60).solve(loads)
         row(label(option), *differences(ours, modal(case, loads, split=64)), differences(ours, modal(case, loads))[1])
 
 
@@ -73,7 +73,7 @@ def cost():
     table("CPU seconds", "Columns", "Mesh and first solve", "Next solve, 5% more load")
     for columns in (60, 240, 1000):
         loads, start = peaked(columns, pressure_drop=2e3), time.process_time()
-        wall = plane_wall(case_2(), columns)
+        wall = wall_2d(case_2(), columns)
         wall.solve(loads)
         first = time.process_time()
         wall.solve(Loads(loads.pressure, 1.05 * loads.heat_flux))

@@ -12,7 +12,7 @@ from method_of_lines import march_column
 from transcool import load_case, run
 from transcool.case import example_case
 from transcool.coupling import FaceLoads, GivenLoads, domains_of, solve_wall
-from transcool.coupling.transient import stepping, trajectory
+from transcool.coupling.transient import integrator, trajectory
 from transcool.geometry import sample_surface
 from transcool.parallel import ALONE
 
@@ -77,7 +77,7 @@ def coupled():
     print(f'The trajectory with "auto": {cost:.1f} s, {len(result.history)} windows on the finest grids')
     even = case.replace({"sample.columns": 20})
     usual = np.array([[row.time, row.peak_temperature] for row in domains_of(run(even)).record.rows]).T
-    stepping.TOLERANCE /= 16
+    integrator.TOLERANCE /= 16
     trajectory.TOLERANCE /= 16
     fine = np.array([[row.time, row.peak_temperature] for row in domains_of(run(even)).record.rows]).T
     miss = usual[1] - np.interp(usual[0], *fine)

@@ -1,12 +1,14 @@
-"""Walls with "auto" columns that the tests and the benchmarks share."""
+"""Walls that the tests and the benchmarks share."""
+
+from pathlib import Path
 
 import numpy as np
 
+from transcool import Case, run
 from transcool.case import example_case, wall_of
-from transcool.coupling import Stopwatch
-from transcool.coupling.columns import edges_at_level
-from transcool.coupling.loop import iterate
-from transcool.coupling.refinement import with_gas_refinement
+from transcool.coupling import Stopwatch, gas_reference, sample_area
+from transcool.coupling.columns import edges_at_level, with_gas_refinement
+from transcool.coupling.steady import iterate
 
 CASE_2 = example_case(2).replace({"sample.columns": "auto"})
 DESIGN = CASE_2.replace({"coolant.supply_temperature": 300, "coolant.distribution": "plenum"})
@@ -74,3 +76,76 @@ def random_design(seed):
     total_temperature = rng.uniform(600, 3000)
     case = case.replace({"hot_gas.temperature": total_temperature / (1 + 0.2 * case.hot_gas.mach**2)})
     return case.replace({"coolant.mass_flow": draw(3e-4, 4e-3) * case.hot_gas.mass_flux * 0.061**2})
+
+
+MODELS = (
+    {"sample.columns": 30, "model.lateral_conduction": False},
+    {"sample.columns": "auto"},
+    {"sample.columns": 20, "model.porous": "2d"},
+)
+NOZZLE = Path(__file__).with_name("nozzle.csv")
+FLAMES = {"hydrogen": {"H2O": 0.65, "H2": 0.35}, "methane": {"H2O": 0.5, "CO": 0.25, "CO2": 0.12, "H2": 0.13}}
+
+
+def random_engine_or_nose(seed):
+    """Even seeds give engines, and odd ones noses. The models of the wall take turns."""
+    rng = np.random.default_rng(seed)
+
+    def draw(low, high):
+        return low * (high / low) ** rng.random()
+
+    if seed % 2:
+        radius = draw(0.01, 0.05)
+        fluid = str(rng.choice(["nitrogen", "helium"]))
+        permeability = draw(1e-14, 3e-13)
+        tables = {
+            "sample": {
+                "thickness": radius * rng.uniform(0.1, 0.3),
+                "start": 0,
+                "length": radius * rng.uniform(0.6, 1.5),
+            },
+            "coolant": {"fluid": fluid, "supply_temperature": rng.uniform(250, 320)},
+            "radiation": {"emissivity": rng.uniform(0.5, 0.9), "surroundings_temperature": 250},
+            "hot_gas": {
+                "mach": rng.uniform(5, 15),
+                "temperature": rng.uniform(220, 270),
+                "pressure": draw(100, 3000),
+                "nose_radius": radius,
+                "half_angle_degrees": rng.uniform(5, 25),
+                "length": 4 * radius,
+                "turbulence": "laminar",
+            },
+        }
+        blowing_ratio = draw(2e-3, 1.5e-2) * (0.3 if fluid == "helium" else 1)
+    else:
+        fluid = str(rng.choice(list(FLAMES)))
+        permeability = draw(3e-15, 1e-13)
+        length = rng.uniform(0.03, 0.15)
+        tables = {
+            "sample": {"thickness": draw(3e-3, 8e-3), "start": -length * rng.uniform(0.4, 0.9), "length": length},
+            "coolant": {"fluid": fluid, "supply_temperature": draw(35 if fluid == "hydrogen" else 130, 300)},
+            "hot_gas": {
+                "contour": str(NOZZLE),
+                "total_temperature": rng.uniform(2500, 3600),
+                "total_pressure": draw(1e6, 1.5e7),
+                "composition": FLAMES[fluid],
+                "wall_temperature": 800,
+            },
+        }
+        blowing_ratio = draw(4e-4, 4e-3) * (2.5 if fluid == "methane" else 1)
+    material = {
+        "porosity": rng.uniform(0.15, 0.35),
+        "permeability": permeability,
+        "forchheimer": draw(0.02, 0.1) * permeability**0.5,
+        "solid_conductivity": draw(5, 60),
+        "volumetric_heat_transfer": draw(1e7, 1e9),
+    }
+    tables["coolant"] |= {"mass_flow": 1e-6, "distribution": "plenum"}
+    case = Case(material=material, model={"axisymmetric": True}, **tables).replace(MODELS[seed % 3])
+    return case.replace({"coolant.mass_flow": blowing_ratio * gas_reference(case).mass_flux * sample_area(case)})
+
+
+def after_a_long_transient(case, duration=1000.0):
+    """From a wall as cold as its coolant, with the heat capacity of steel."""
+    stores_heat = {"material.density": 8000, "material.specific_heat": 500, "transient.duration": duration}
+    return run(case.replace(stores_heat | {"sample.initial_temperature": wall_of(case).coolant_temperature}))

@@ -24,6 +24,10 @@ class StarvedError(SolutionError):
     """There is no solution because too little coolant flows. Sizing needs to know which way to go."""
 
 
+class NumericsError(SolutionError):
+    """A method has failed. That says nothing of the case, so no study may draw a conclusion from it."""
+
+
 def suggest(name: str, valid: Iterable[str]) -> str:
     """The remedy for an unknown name: the nearest valid one, or else all of them."""
     names = list(valid)

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from transcool import Case, InputError, SolutionError, run
-from transcool.anderson import AndersonMixer
 from transcool.case import example_case, wall_of
 from transcool.coupling import WallIteration, builtin_gas, column_edges
 from transcool.geometry import sample_surface
@@ -151,17 +150,3 @@ def test_the_gas_alone_runs_uncooled_and_the_wall_alone_is_refused(case):
     assert run(Case(hot_gas=case.hot_gas)).peak_temperature == pytest.approx(1829, abs=4)
     with pytest.raises(InputError, match="transcool wall"):
         run(case.replace({"hot_gas": None}))
-
-
-def test_anderson_mixing_solves_a_diverging_linear_map_in_as_many_steps_as_unknowns():
-    rng = np.random.default_rng(0)
-    matrix, constant, mixer, guess = (
-        2 * rng.normal(size=(4, 4)),
-        rng.normal(size=4),
-        AndersonMixer(4, 1e-12),
-        np.zeros(4),
-    )
-    for _ in range(5):
-        image = matrix @ guess + constant
-        guess = mixer.mix(image, image - guess)
-    assert guess == pytest.approx(np.linalg.solve(np.eye(4) - matrix, constant))

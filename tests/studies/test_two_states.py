@@ -107,7 +107,7 @@ RADIATING |= {"coolant.fluid": "hydrogen", "coolant.supply_temperature": 100, "c
 
 @pytest.mark.parametrize(
     ("values", "solver"),
-    [(RADIATING, "numerical"), (FIXED_BACK, "closed-form"), (FIXED_BACK | {"model.porous": "2d"}, "finite-elements")],
+    [(RADIATING, "numerical"), (FIXED_BACK, "closed-form"), (FIXED_BACK | {"model.porous": "2d"}, "numerical")],
 )
 def test_a_hot_state_under_a_fixed_heat_flux_is_found_however_cool_the_other_is(tmp_path, values, solver):
     case = WALL.replace(INSULATING | values)

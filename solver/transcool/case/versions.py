@@ -7,7 +7,7 @@ def library_versions(case: Case) -> dict[str, str]:
     """Of those that the case uses, by their names. None of them is loaded for this."""
     is_used = {
         "CoolProp": case.coolant is not None and case.coolant.fluid is not None,
-        "Cantera": case.hot_gas is not None and case.hot_gas.composition is not None,
+        "Cantera": case.hot_gas is not None and bool(case.hot_gas.composition or case.hot_gas.fuel),
     }
     return {name: _installed(name) for name, used in is_used.items() if used}
 

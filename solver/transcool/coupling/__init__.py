@@ -4,11 +4,9 @@ from transcool.coupling.alone import solve_wall
 from transcool.coupling.builtin import builtin_gas, faces_of, gas_reference, has_foreign_coolant, sample_area
 from transcool.coupling.columns import column_edges, is_graded
 from transcool.coupling.given import FaceLoads, GivenLoads
-from transcool.coupling.iteration import WallIteration
-from transcool.coupling.loop import Guess
-from transcool.coupling.result import FORMAT_VERSION, Result, domains_of
-from transcool.coupling.simulation import couple, peak_on, run
-from transcool.coupling.stopwatch import Stopwatch
+from transcool.coupling.iteration import Guess, WallIteration
+from transcool.coupling.result import FORMAT_VERSION, Result, Stopwatch, domains_of
+from transcool.coupling.steady import couple, peak_on, run
 
 __all__ = [
     "FORMAT_VERSION",

@@ -5,14 +5,15 @@ from dataclasses import replace
 from math import isclose
 
 from transcool.case import Case, wall_of
+from transcool.coupling.bistability import HotterState, hotter_state_under_loads
 from transcool.coupling.builtin import unhonoured_keys
-from transcool.coupling.given import GivenLoads, forcing_of
-from transcool.coupling.result import Domains, Result, make_result
-from transcool.coupling.starvation import hotter_state_under_loads
-from transcool.coupling.stopwatch import Stopwatch
-from transcool.errors import InputError
+from transcool.coupling.given import FaceLoads, GivenLoads, forcing_of
+from transcool.coupling.result import Domains, Result, Stopwatch, make_result
+from transcool.errors import InputError, StarvedError
+from transcool.limits import MAX_COUPLED_COLUMNS
+from transcool.logs import holding_warnings
 from transcool.parallel import Communicator
-from transcool.porous import build_wall
+from transcool.porous import AssembledWall, Columns, build_wall
 
 _log = logging.getLogger(__name__)
 
@@ -41,11 +42,31 @@ def solve_wall(case: Case, given: GivenLoads, comm: Communicator) -> Result:
     with watch("assembly"):
         wall = build_wall(wall_of(case), given.surface, comm, loads.mass_flux)
     with watch("wall"):
-        forcing = forcing_of(loads, wall.share, blown=case.model.blowing_correction)
+        wall, columns, hotter = _steady_state(wall, loads)
+    result = make_result(case, Domains(wall, None, hottest_peak=hotter.peak), columns, watch.read())
+    return replace(result, summary={**result.summary, **hotter.reported(wall)})
+
+
+def _steady_state(wall: AssembledWall, loads: FaceLoads) -> tuple[AssembledWall, Columns, HotterState]:
+    """The closed form gives each column its coolest state, which is where it ends at a constant pressure.
+
+    Under a given mass flow the pressure starts lower, and a column may be caught hot. Only a march can tell.
+    """
+    forcing = forcing_of(loads, wall.share, blown=wall.case.model.blowing_correction)
+    may_evolve = (
+        wall.supply.mass_flow is not None and not wall.is_numerical and len(wall.surface) <= MAX_COUPLED_COLUMNS
+    )
+    try:
         columns = wall.solve(forcing.loads, forcing.robin)
-        figures = hotter_state_under_loads(wall, columns, loads)
-    result = make_result(case, Domains(wall, None), columns, watch.read())
-    return replace(result, summary={**result.summary, **figures})
+        hotter = hotter_state_under_loads(wall, columns, loads)
+        if hotter.peak is None or not may_evolve:
+            return wall, columns, hotter
+    except StarvedError:
+        if forcing.robin is None or not may_evolve:
+            raise
+    with holding_warnings():  # They were given already.
+        evolving = build_wall(wall.case, wall.surface, wall.comm, evolves=True)
+    return _steady_state(evolving, loads)
 
 
 def _warn_of_replaced_supply(case: Case, mass_flow: float) -> None:

@@ -1,17 +1,20 @@
-"""Where a case's columns stand."""
+"""Where a case's columns stand, and how `"auto"` refines them and the gas's grid until the peak has settled."""
 
 import logging
-from math import sqrt
+from collections.abc import Callable
+from math import inf, sqrt
+from typing import Protocol, TypeVar
 
 import numpy as np
 
-from transcool.case import USUAL_COLUMNS, Case, WallCase, wall_of
+from transcool.case import USUAL_COLUMNS, Case, WallCase, gas_of, wall_of
+from transcool.errors import SolutionError
 from transcool.geometry import sample_edges
 from transcool.geometry.grading import graded_edges
 from transcool.interface import Array
 from transcool.porous import AssembledWall, can_conduct_laterally
 from transcool.properties.curves import values_of
-from transcool.properties.materials import material_ramps, material_steps
+from transcool.properties.materials import material_kinks, material_steps
 
 _log = logging.getLogger(__name__)
 
@@ -23,6 +26,8 @@ _AT_LEADING_EDGE = 4e-4
 _AT_A_STEP = 0.02
 _AT_A_SMOOTH_END = 0.3
 """The finest widths, in lengths over which the wall conducts laterally."""
+_AT_A_KINK = 0.15
+"""The same, in lengths over which the kink in a material's table changes its value by as much as that is."""
 _LEVEL_FOR_A_PARTNER = 1
 _STEEP_AT_LEADING_EDGE = 0.3
 _STEEP_ELSEWHERE = 5.0
@@ -70,7 +75,7 @@ def warn_of_unresolved_peak(wall: AssembledWall, temperature: Array) -> None:
 
 
 def edges_at_level(wall: WallCase, level: int) -> Array:
-    """Columns that are graded towards the sample's edges, and towards each step or short ramp of its materials."""
+    """Columns that are graded towards the sample's edges, and towards each step or kink of its materials."""
     start = wall.sample.start
     length = wall.sample.extent("length")
     reach = _lateral_reach(wall, length)
@@ -78,13 +83,15 @@ def edges_at_level(wall: WallCase, level: int) -> Array:
     if not _has_leading_edge(wall):
         finest[start] = finest[start + length]
     widest = length / (_COLUMNS_IF_EVEN * 2**level)
-    features = [(step, _AT_A_STEP * reach / 4**level) for step in material_steps(wall.layers)]
-    for ends in material_ramps(wall.layers):  # A short one could hide between the columns of two levels.
-        width = (ends[1] - ends[0]) / 2**level
-        features += [(end, width) for end in ends if width < widest]
+    # A step is the sharpest of kinks.
+    features = [
+        (x, max(_AT_A_KINK * scale / 2**level, _AT_A_STEP * reach / 4**level))
+        for x, scale in material_kinks(wall.layers)
+    ]
+    steps = material_steps(wall.layers)
     last = start
     for x, width in sorted(features):
-        if last + 1e-6 * length < x < start + (1 - 1e-6) * length:
+        if (width < widest or x in steps) and last + 1e-6 * length < x < start + (1 - 1e-6) * length:
             finest[x] = width
             last = x
     least = 1e-9 * max(abs(start), length)  # Finer columns would drown in the rounding of x.
@@ -102,3 +109,79 @@ def _lateral_reach(wall: WallCase, length: float) -> float:
     top = wall.layers[-1]
     anisotropy = min(values_of(top.conductivity_along)) / max(values_of(top.solid_conductivity))
     return min(wall.thickness * sqrt(max(anisotropy, 1e-4)), length)
+
+
+_PEAK_TOLERANCE = 1.0
+"""K."""
+_SHARE_LEFT = 0.6
+"""Of a refinement's change that is taken to remain. At second order a third does; the rest is a margin."""
+_MOST_COLUMNS = 2000
+_FINEST_GAS = 8.0
+
+
+class Trial(Protocol):
+    """A run on one pair of grids."""
+
+    @property
+    def peak_temperature(self) -> float:
+        """K."""
+
+    @property
+    def failure(self) -> SolutionError | None:
+        """Why it is no solution, if it is not."""
+
+
+T = TypeVar("T", bound=Trial)
+
+
+def on_its_grids(
+    case: Case, run: Callable[[Case, Array, T | None], T], *, coarse: bool, other_error: float = 0.0
+) -> tuple[T, dict[str, float | None]]:
+    """The run on the case's own columns, and what it adds to the summary. A `coarse` one is not refined.
+
+    `run` takes the case, perhaps with a finer gas, the columns' edges, and the run before.
+    """
+    if not is_graded(case):
+        return run(case, column_edges(case), None), {}
+    if coarse:
+        return run(case, edges_at_level(wall_of(case), 0), None), {}
+    trial, peak_error = _refine(case, run, other_error)
+    return trial, {"peak_error": peak_error}
+
+
+def _refine(case: Case, run: Callable[[Case, Array, T | None], T], other_error: float) -> tuple[T, float | None]:
+    """The finest run, and the estimate in K of how far its peak is from the limit, unless it failed.
+
+    Each grid is refined by itself, so that their errors cannot hide each other. The estimate includes an
+    `other_error` that no grid changes.
+    """
+    wall = wall_of(case)
+    level = 0
+    refinement = min(gas_of(case).refinement, _FINEST_GAS / 2)
+    trial = run(with_gas_refinement(case, refinement), edges_at_level(wall, level), None)
+    errors = {"columns": inf, "gas": inf, "other": other_error}
+    open_to_refinement = ["columns", "gas"]
+    while trial.failure is None and sum(errors.values()) > _PEAK_TOLERANCE and open_to_refinement:
+        grid = max(open_to_refinement, key=errors.__getitem__)
+        if grid == "columns":
+            level += 1
+        else:
+            refinement *= 2
+        edges = edges_at_level(wall, level)
+        if 2 * (len(edges) / _MOST_COLUMNS if grid == "columns" else refinement / _FINEST_GAS) > 1:
+            open_to_refinement.remove(grid)
+        _log.info("Refining %s", f"to {len(edges) - 1} columns" if grid == "columns" else "the gas's grid")
+        coarser = trial
+        trial = run(with_gas_refinement(case, refinement), edges, coarser)
+        errors[grid] = _SHARE_LEFT * abs(trial.peak_temperature - coarser.peak_temperature)
+    if trial.failure is not None:
+        return trial, None
+    peak_error = sum(errors.values())
+    if peak_error > _PEAK_TOLERANCE:
+        _log.warning("On the finest grids the peak may still be %.1f K from its limit; allow for that", peak_error)
+    return trial, peak_error
+
+
+def with_gas_refinement(case: Case, refinement: float) -> Case:
+    """The case with another grid for its gas."""
+    return case.model_copy(update={"hot_gas": gas_of(case).model_copy(update={"refinement": refinement})})

@@ -1,25 +1,33 @@
-"""The wall's half of the Gauss-Seidel iteration, the same for the built-in gas and for a preCICE partner."""
+"""The Gauss-Seidel iteration between a gas and a steady wall, the same for the built-in gas and a preCICE partner."""
 
 import logging
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
 from math import inf
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from transcool.case import Case
-from transcool.coupling.acceleration import Accelerator, flux_weight, plain_temperature
+from transcool.coupling.acceleration import Accelerator, flux_weight, plain_temperature, secant
 from transcool.coupling.builtin import gas_reference
-from transcool.errors import SolutionError
-from transcool.interface import Array, Loads, Response
-from transcool.porous import AssembledWall, Columns, Robin, checked, response_of
+from transcool.errors import NumericsError, SolutionError
+from transcool.interface import Array, GasSolver, Loads, Response
+from transcool.nonlinear import EXACT
+from transcool.porous import AssembledWall, Columns, Robin, checked, findings_of, response_of
+
+if TYPE_CHECKING:
+    from transcool.porous.numerical import WallState
 
 _log = logging.getLogger(__name__)
 
-_ROUGH_FROM = 0.01
-"""K. Under a tolerance of this size, the wall's iterates need not be exact."""
-_ROUGH_NOISE = 10.0
-"""K. A nearly uncooled wall magnifies their errors, so a mismatch below this that stops falling may be theirs."""
+_FORCING = 1e-3
+"""The share of an iteration's step by which the wall may miss its next solution."""
+_MOST_RETREATS = 12
+"""From walls over which the gas has no solution."""
+_PATIENCE = 10
+"""Iterations that do not halve the mismatch, after which an iteration has stalled."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +50,8 @@ class _Answer(NamedTuple):
     used: Response
     robin: Robin | None
     columns: Columns
+    is_linearised: bool
+    """Whether the Robin condition is the gas's own."""
 
 
 class WallIteration:
@@ -66,15 +76,15 @@ class WallIteration:
         self._rules = case.coupling
         self._passive = passive
         self._log = _log.info if speaks else _log.debug
-        self._rough = bounded and case.coupling.tolerance >= _ROUGH_FROM
+        self._tolerance = _FORCING / 10
         self._accelerator = None
         if case.coupling.acceleration != "none" and not passive:
             recovery_temperature = gas_reference(case).recovery_temperature if case.hot_gas else None
             self._accelerator = Accelerator(wall, recovery_temperature, steady, bounded)
         self._last: _Answer | None = None
-        self._last_residual = inf
         self.response = cold_response(wall)
         self.history: list[Step] = []
+        self.has_stalled = False
 
     def start_from(self, response: Response, coefficient: Array | None) -> None:
         """Begin with the wall of a similar run, and with what that learnt of the gas."""
@@ -105,27 +115,26 @@ class WallIteration:
         """Whether it has converged, and has made the least number of iterations."""
         return self.converged and len(self.history) >= self._rules.min_iterations
 
-    def answer(self, loads: Loads) -> None:
-        """Take the loads that the gas found under `response`. Once the iteration is finished, `response` stays."""
+    def answer(self, loads: Loads, coefficient: Array | None = None) -> None:
+        """Take the loads that the gas found under `response`. Once the iteration is finished, `response` stays.
+
+        A gas may tell the `coefficient` with which their heat flux falls as the wall warms.
+        """
         used = self.response
         accelerator = self._accelerator
-        robin = accelerator.robin(used, loads) if accelerator else None
-        columns = self._wall.attempt(loads, robin, rough=self._rough)
-        self._last = _Answer(loads, used, robin, columns)
+        robin = None if coefficient is None else Robin(coefficient, used.temperature)
+        if accelerator and not robin:
+            robin = accelerator.robin(used, loads)
+        columns = self._wall.model.solve(loads, robin, self._tolerance)
+        self._last = _Answer(loads, used, robin, columns, is_linearised=coefficient is not None)
         self._record(loads, used, columns)
         if self.finished and not self._passive:
             return
-        self._watch_for_noise()
-        if accelerator and robin:
-            self.response = accelerator.step(used, loads, robin, columns, rough=self._rough)
-        else:
-            self.response = response_of(columns)
-
-    def _watch_for_noise(self) -> None:
-        residual = self.history[-1].residual
-        if not self.converged and self._last_residual / 2 < residual < _ROUGH_NOISE:
-            self._rough = False
-        self._last_residual = residual
+        self.response = response_of(columns)
+        if accelerator and coefficient is not None:  # That across one thin cell makes each step tiny.
+            self.response = accelerator.mixed(used, self.response, columns, factor=4)
+        elif accelerator and robin:
+            self.response = accelerator.step(used, loads, robin, columns, self._tolerance)
 
     def forget(self) -> None:
         """Learn nothing from the loads so far, because the gas did not find them under `response`."""
@@ -141,13 +150,13 @@ class WallIteration:
     def solution(self) -> Columns:
         """The wall under the last loads. Raises what speaks against it."""
         assert self._last is not None
-        if self._wall.solver == "numerical":  # It conserves heat under a Robin condition too.
-            return self._wall.solve(self._last.loads, self._last.robin) if self._rough else checked(self._last.columns)
+        if self._wall.is_numerical:  # It conserves heat under a Robin condition too.
+            return self._wall.solve(self._last.loads, self._last.robin)
         responding = checked(self._last.columns)
-        # A starved column can be stable under a gas, whose heat flux falls as it warms, and not under a fixed load.
-        try:
-            plain = self._wall.solve(self._last.loads)
-        except SolutionError:
+        if self._last.is_linearised:
+            return responding
+        plain = self._wall.model.solve(self._last.loads)
+        if findings_of(plain).objection:
             return responding
         mismatch = self._comm.max(np.abs(plain.solid_temperature - self._last.used.temperature))
         return plain if mismatch <= max(1.001 * self.history[-1].residual, self._rules.tolerance) else responding
@@ -165,6 +174,10 @@ class WallIteration:
             mass_flow=comm.sum(columns.mass_flux * areas),
         )
         self.history.append(step)
+        moved = comm.max(np.abs(columns.solid_temperature - used.temperature))
+        self._tolerance = float(
+            np.clip(_FORCING * max(moved, self._rules.tolerance) / step.peak_temperature, EXACT, _FORCING / 10)
+        )
         self._log("Iteration %d: mismatch %.3g K, peak %.1f K", step.iteration, step.residual, step.peak_temperature)
 
 
@@ -172,3 +185,144 @@ def cold_response(wall: AssembledWall) -> Response:
     """The wall before any load. At a given reservoir pressure no coolant flows yet, since the gas's is unknown."""
     mass_flux = wall.open[wall.share] * (wall.case.mass_flow or 0.0) / wall.open_area
     return Response(np.full_like(wall.areas, wall.case.coolant_temperature), mass_flux)
+
+
+class YieldingGas:
+    """A gas that, where it cannot flow over a wall, takes one nearer to the last over which it could.
+
+    So its refusal holds only once the wall has kept asking for states beyond its limit.
+    """
+
+    def __init__(self, gas: GasSolver, wall: AssembledWall, recovery_temperature: float) -> None:
+        self.solver = gas
+        self.recovery_temperature = recovery_temperature
+        self._wall = wall
+        self.retreats = 0
+        self.wall = Response(np.full_like(wall.areas, recovery_temperature), np.zeros_like(wall.areas))
+        """The last that it flowed over. The first leaves it alone."""
+        self._loads: Loads | None = None
+        self._steepest = np.zeros_like(wall.areas)
+
+    def solve(self, response: Response, most_retreats: float = _MOST_RETREATS) -> Loads:
+        """The loads on this wall, or else on the one that becomes `wall`. It implements `GasSolver`."""
+        refusal = None
+        retreats = 0
+        while True:
+            try:
+                self._loads = self.solver.solve(response)
+                self.wall = response
+                return self._loads
+            except SolutionError as error:
+                refusal = refusal or error
+                retreats += 1
+                self.retreats += 1
+                if retreats > most_retreats:
+                    raise refusal from None
+                pairs = zip(vars(response).values(), vars(self.wall).values(), strict=True)
+                response = Response(*((new + old) / 2 for new, old in pairs))
+
+    def measure(self) -> Array:
+        """The coefficient with which the last heat flux falls as the whole wall warms, W/(m² K)."""
+        used = self.wall
+        loads = self._loads
+        assert loads is not None
+        warmer = self.solve(Response(used.temperature + 0.02 * self.recovery_temperature, used.mass_flux))
+        found = secant(self.wall.temperature - used.temperature, loads.heat_flux - warmer.heat_flux, self._wall.comm)
+        assert found is not None
+        return found
+
+    @cached_property
+    def unblown(self) -> tuple[Loads, Array]:
+        """The loads on a cold wall without coolant, and the coefficient of a face that warms alone there.
+
+        Blowing lowers that, so a wall that answers the gas under it does not overshoot.
+        """
+        loads = self.solve(replace(cold_response(self._wall), mass_flux=np.zeros_like(self._wall.areas)))
+        if self._wall.lateral_conduction:  # No face warms alone then.
+            return loads, self.measure()
+        return loads, Accelerator(self._wall, None, steady=False, bounded=False).local_coefficient(self.measure())
+
+    def linearised(self, response: Response) -> tuple[Loads, Robin]:
+        """The loads on this wall, and a Robin condition under which to answer them.
+
+        Its coefficient rises where the gas has just followed more steeply, as it does where a coolant's cp peaks.
+        """
+        least = self.unblown[1]
+        used, before = self.wall, self._loads
+        with suppress(SolutionError):  # The wall may yet come back within the gas's limit.
+            self.solve(response, most_retreats=1)
+        assert before is not None and self._loads is not None
+        rise = self.wall.temperature - used.temperature
+        steepest = rise * (before.heat_flux - self._loads.heat_flux) / (rise**2 + 0.01 * (rise**2).max() + 1)
+        self._steepest = np.maximum(0.9 * self._steepest, steepest)
+        return self._loads, Robin(np.maximum(least, self._steepest), self.wall.temperature)
+
+
+def converge(
+    case: Case, gas: YieldingGas, iteration: WallIteration, *, is_patient: bool = True
+) -> NumericsError | None:
+    """Let gas and wall take turns. Returns why they did not come to agree, if they did not.
+
+    An iteration that `is_patient` uses up `coupling.max_iterations`, and any other ends where it stalls.
+    """
+    rules = case.coupling
+    is_plain = rules.acceleration == "none"
+    gas.retreats = 0
+    least = inf
+    idle = 0
+    for count in range(rules.max_iterations):
+        answered = gas.wall
+        try:
+            loads = gas.solve(iteration.response, 0 if is_plain else _MOST_RETREATS - gas.retreats)
+            iteration.response = gas.wall
+            iteration.answer(loads)
+        except SolutionError as error:
+            if not is_plain or count == 0:
+                raise
+            gas.solve(answered)  # The plain alternation overshoots into states that say nothing about the case.
+            return NumericsError(
+                f"The plain alternation diverged in iteration {len(iteration.history) + 1}; remove "
+                f'coupling.acceleration = "none". What stopped it: {error}'
+            )
+        residual = iteration.history[-1].residual
+        idle = 0 if residual < least / 2 else idle + 1
+        least = residual if idle == 0 else least
+        iteration.has_stalled = idle >= _PATIENCE and not iteration.converged
+        if iteration.finished or (iteration.has_stalled and not is_patient):
+            break
+    if iteration.converged:
+        return None
+    remedy = 'Remove coupling.acceleration = "none", or raise' if is_plain else "Raise"
+    return NumericsError(
+        f"The coupling did not converge: the mismatch is {iteration.history[-1].residual:.3g} K after {count + 1} "
+        f"iterations, and the tolerance {rules.tolerance:g} K. That is a failure of the numerics, and no physical "
+        f"limit. {remedy} coupling.max_iterations"
+    )
+
+
+@dataclass(frozen=True)
+class Guess:
+    """A solved wall that a run on other columns, or with another supply, can start from."""
+
+    edges: Array
+    gas_refinement: float
+    response: Response
+    pressure: Array
+    coefficient: Array | None
+    """How the gas's heat flux followed it, W/(m² K)."""
+    state: "WallState | None"
+    """Of a wall that may have several."""
+
+    def on(self, edges: Array) -> "Guess":
+        """The same on other columns."""
+        old = (self.edges[1:] + self.edges[:-1]) / 2 - edges[0]
+        new = (edges[1:] + edges[:-1]) / 2 - edges[0]
+
+        def moved(values: Array) -> Array:
+            return np.interp(new, old, values)
+
+        # Behind a leading edge, the coefficient falls with the cube root of the distance.
+        coefficient = None if self.coefficient is None else moved(self.coefficient * np.cbrt(old)) / np.cbrt(new)
+        state = self.state and self.state.unpacked(np.apply_along_axis(moved, 0, self.state.packed()))
+        response = Response(*map(moved, vars(self.response).values()))
+        return Guess(edges, self.gas_refinement, response, moved(self.pressure), coefficient, state)

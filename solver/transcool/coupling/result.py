@@ -1,19 +1,23 @@
 """What a simulation found, and the figures that sum it up."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from transcool.case import Case, variant
-from transcool.coupling.figures import wall_figures
-from transcool.coupling.iteration import Step
-from transcool.coupling.loop import Guess
+from transcool.case import Case, library_versions, variant
+from transcool.coupling.builtin import gas_reference
+from transcool.coupling.iteration import Guess, Step
+from transcool.errors import SolutionError
 from transcool.hotgas import GasFlow, GasWall
 from transcool.interface import Array
-from transcool.porous import AssembledWall, Columns
+from transcool.porous import AssembledWall, Columns, findings_of, interior_of
+from transcool.properties.laws.seepage import ideal_flow_work, pore_mach_number
 from transcool.version import __version__
 
 if TYPE_CHECKING:
@@ -34,6 +38,10 @@ class Domains:
     """From which a similar run on the built-in gas can start."""
     record: "Record | None" = None
     """Of a transient."""
+    cause: SolutionError | None = None
+    """Why the run has not converged, if it has not."""
+    hottest_peak: float | None = None
+    """K: that of a hotter steady state, or the bound on it that a failed search had reached."""
 
 
 @dataclass(frozen=True)
@@ -109,6 +117,7 @@ def make_result(
     summary: dict[str, Any] = {
         "format_version": FORMAT_VERSION,
         "transcool_version": __version__,
+        "versions": library_versions(case),
         "converged": failure is None,
         "failure": failure,
         "iterations": len(history) or int(domains.flow is not None),
@@ -126,3 +135,79 @@ def make_result(
         summary["hot_gas"] = flow.figures
         summary["out_of_range"] = [*summary.get("out_of_range", ()), *flow.cautions]
     return Result(case, summary | {"timings": dict(timings)}, columns, tuple(history), domains)
+
+
+def wall_figures(case: Case, wall: AssembledWall, columns: Columns) -> dict[str, Any]:
+    """The wall's part of summary.json."""
+    comm = wall.comm
+    mass_flow = comm.sum(columns.mass_flux * wall.areas)
+    surface_temperature = comm.join(columns.solid_temperature)
+    hottest = int(np.argmax(surface_temperature))
+    pore_mach = _pore_mach_numbers(wall, columns)
+    open_flux = columns.mass_flux[wall.open[wall.share]]
+    return {
+        "peak_temperature": float(surface_temperature[hottest]),
+        "peak_position": {name: float(values[hottest]) for name, values in wall.surface.coordinates.items()},
+        "reservoir_pressure": comm.max(columns.reservoir_pressure),
+        "mass_flow": mass_flow,
+        "blowing_ratio": mass_flow / wall.open_area / gas_reference(case).mass_flux if case.hot_gas else None,
+        "least_mass_flux": -comm.max(-open_flux),
+        "largest_mass_flux": comm.max(open_flux),
+        "pore_mach_number": comm.max(pore_mach),
+        "heat_balance": heat_balance(wall, columns),
+        "paper_conditions": {
+            "heated": comm.max(-columns.heat_flux) < 0,
+            "dense": comm.max(pore_mach * np.sqrt(columns.fluid_temperature / wall.case.coolant_temperature)) < 1,
+        },
+        "out_of_range": list(findings_of(columns).range_notes),
+        "porous": wall.case.model.porous,
+        "solver": "numerical" if wall.is_numerical else "closed-form",
+        "lateral_conduction": wall.lateral_conduction,
+        "columns": len(wall.surface),
+        "area": float(wall.surface.areas.sum()),
+        "ranks": comm.size,
+    }
+
+
+def heat_balance(wall: AssembledWall, columns: Columns) -> dict[str, float]:
+    """The heat flows in W, and what is left of their balance as a share of the load."""
+    areas = wall.areas
+    fluxes = {"hot_gas": columns.heat_flux, **vars(interior_of(columns).heat_flows())}
+    flows = {name: wall.comm.sum(flux * areas) for name, flux in fluxes.items()}
+    return with_imbalance(flows | {"stored": 0.0}, wall.comm.sum(np.abs(columns.heat_flux) * areas))
+
+
+def with_imbalance(heats: dict[str, float], exchanged: float) -> dict[str, float]:
+    """The terms of a heat balance, and what is left of it as a share of the heat `exchanged` with the gas."""
+    gains = heats["hot_gas"] + heats["fluid_conduction"]
+    losses = heats["coolant"] + heats["backside"] + heats["radiated"] + heats["stored"]
+    load = max(exchanged, abs(heats["radiated"]), abs(heats["stored"]))
+    return heats | {"imbalance": (gains - losses) / load if load > 1e-30 else 0.0}
+
+
+def _pore_mach_numbers(wall: AssembledWall, columns: Columns) -> Array:
+    found = findings_of(columns).pore_mach_number
+    if found is not None:
+        return found
+    flow_work = ideal_flow_work(wall.case.coolant.gas_constant, columns.fluid_temperature)
+    return pore_mach_number(columns.mass_flux, wall.case.layers[0].porosity, flow_work, columns.pressure)
+
+
+class Stopwatch:
+    """Adds up wall-clock seconds by task. A task within another counts for itself alone."""
+
+    def __init__(self) -> None:
+        self._start = perf_counter()
+        self._seconds = defaultdict[str, float](float)
+
+    @contextmanager
+    def __call__(self, task: str) -> Iterator[None]:
+        start = perf_counter() - sum(self._seconds.values())
+        try:
+            yield
+        finally:
+            self._seconds[task] += perf_counter() - sum(self._seconds.values()) - start
+
+    def read(self) -> dict[str, float]:
+        """The seconds of each task, and the total since the start."""
+        return {**self._seconds, "total": perf_counter() - self._start}

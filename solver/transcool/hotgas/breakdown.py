@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from transcool.errors import SolutionError
+from transcool.errors import NumericsError, SolutionError
 from transcool.hotgas.kernels.layout import PRESSURE, VELOCITY, Step
 from transcool.hotgas.path import GasPath
 from transcool.interface import Array
@@ -50,7 +50,7 @@ def dead_end(
         )
     if step["acceleration"] < 0:  # The equations are singular where the shear vanishes under a given pressure.
         return _separation(path, x, "lower")
-    return SolutionError(
+    return NumericsError(
         f"The hot gas did not converge at x = {x:.6g} m; raise hot_gas.refinement, or use an external flow solver"
     )
 

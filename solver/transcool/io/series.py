@@ -14,7 +14,7 @@ def write_series(folder: Path, wall: AssembledWall, record: Record) -> None:
     root = ElementTree.Element("VTKFile", type="Collection", version="0.1")
     collection = ElementTree.SubElement(root, "Collection")
     for number, snapshot in enumerate(record.snapshots):
-        name = write_wall(folder, wall, cut_layers(wall, snapshot.section, for_plots=False), f"porous-t{number:02d}")
+        name = write_wall(folder, wall, cut_layers(wall, snapshot.fields, for_plots=False), f"porous-t{number:02d}")
         ElementTree.SubElement(collection, "DataSet", timestep=repr(snapshot.time), part="0", file=name)
     ElementTree.indent(root)
     with wall.comm.together():

@@ -8,12 +8,10 @@ from numpy.typing import ArrayLike
 from transcool.case import Case, WallCase, wall_of
 from transcool.errors import InputError
 from transcool.interface import Array, Loads
-from transcool.limits import MAX_COLUMNS, MAX_NUMERICAL_COLUMNS
+from transcool.limits import MAX_COLUMNS
 from transcool.parallel import ALONE
-from transcool.porous.closed_form.columns import ColumnWall
-from transcool.porous.closed_form.plenum import PlenumWall
-from transcool.porous.constants import has_constants, medium_of
-from transcool.porous.solution import Columns, Robin, Wall, checked, findings_of
+from transcool.porous.assembly import Faces, model_of
+from transcool.porous.solution import Columns, Robin, checked, findings_of
 from transcool.porous.supply import Supply, supply_of
 from transcool.ranges import RANGES, check_range
 from transcool.threads import in_pieces
@@ -80,28 +78,12 @@ def solve_columns(
 
 
 def _solve(wall: WallCase, supply: Supply, areas: Array, loads: Loads, robin: Robin | None) -> Columns:
-    model: Wall
-    if not has_constants(wall):
-        model = _numerical_wall(wall, supply, areas)
-    elif supply.mass_flux is None:
-        model = PlenumWall(medium_of(wall), supply, areas, _place, ALONE)
-    else:
-        model = ColumnWall(medium_of(wall), supply.mass_flux, _place, ALONE)
-    columns = checked(model.solve(loads, robin))
+    passable = np.broadcast_to(all(layer.permeability != 0 for layer in wall.layers), (len(areas), len(wall.layers)))
+    faces = Faces(np.broadcast_to(0.0, len(areas)), areas, passable, _place)
+    columns = checked(model_of(wall, faces, supply).solve(loads, robin))
     for note in findings_of(columns).range_notes:
         _log.warning("%s", note)
     return columns
-
-
-def _numerical_wall(wall: WallCase, supply: Supply, areas: Array) -> Wall:
-    from transcool.porous.numerical import BATCH, BatchedWall, NumericalWall, Shape
-
-    shape = Shape(np.zeros(len(areas)), areas, _place, wall.thickness)
-    if supply.mass_flow is None and len(areas) > BATCH:
-        return BatchedWall(wall, shape, supply)
-    if not 0 < len(areas) <= MAX_NUMERICAL_COLUMNS:
-        raise InputError(f"This wall has no closed form; give it 1 to {MAX_NUMERICAL_COLUMNS:,} columns a call")
-    return NumericalWall(wall, shape, supply)
 
 
 def _check_without_positions(wall: WallCase) -> None:

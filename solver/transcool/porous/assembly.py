@@ -1,50 +1,44 @@
-"""A wall on a surface: which model the case asks for, and which columns this rank solves."""
+"""A wall on a surface: where its coolant passes, which model solves it, and which faces are this rank's."""
 
 import logging
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import pairwise
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from transcool.case import WallCase
-from transcool.errors import InputError, SolutionError
-from transcool.geometry import Line, Surface, straight_line, uniform_grid
+from transcool.errors import InputError
+from transcool.geometry import Surface, uniform_grid
 from transcool.geometry.neighbours import sides_of
 from transcool.interface import Array, Loads
 from transcool.limits import MAX_COUPLED_COLUMNS, MAX_NUMERICAL_COLUMNS
 from transcool.parallel import ALONE, Communicator
-from transcool.porous.constants import constants_of, has_constants, medium_of
-from transcool.porous.replicated import ReplicatedWall
-from transcool.porous.solution import Columns, IterativeWall, Robin, Wall, checked, with_objection
+from transcool.porous.closed_form import has_constants, medium_of
+from transcool.porous.solution import Columns, Place, Robin, Wall, checked
 from transcool.porous.supply import Supply, supply_of
-from transcool.properties.curves import values_of
-from transcool.properties.materials import material_steps, open_at
+from transcool.properties.curves import value_at, values_of
+from transcool.properties.materials import material_steps
 
 if TYPE_CHECKING:
     from transcool.porous.numerical import NumericalWall
 
 _log = logging.getLogger(__name__)
 
-Solver = Literal["closed-form", "finite-elements", "numerical"]
-
 
 @dataclass(frozen=True)
 class AssembledWall:
-    """One column under each face of a surface. It implements `Wall` for this rank's share of the faces."""
+    """The wall under the faces of a surface. It solves this rank's share of them."""
 
     case: WallCase
     surface: Surface
     """The whole surface."""
     comm: Communicator
     lateral_conduction: bool
-    open: NDArray[np.bool_]
-    """Whether coolant can pass under each face of the whole surface."""
+    passable: NDArray[np.bool_]
+    """Whether coolant flows in each layer, under each face of the whole surface."""
     supply: Supply
-    solver: Solver
     model: Wall
 
     @property
@@ -58,64 +52,131 @@ class AssembledWall:
         return self.surface.areas[self.share]
 
     @property
+    def open(self) -> NDArray[np.bool_]:
+        """Whether coolant can leave through each face of the whole surface."""
+        return self.passable[:, -1]
+
+    @property
     def open_area(self) -> float:
         """Of the whole surface, m²."""
         return float(self.surface.areas[self.open].sum())
 
-    def solve(self, loads: Loads, robin: Robin | None = None) -> Columns:
-        return checked(self.model.solve(loads, robin))
+    @property
+    def is_numerical(self) -> bool:
+        """Whether it has no closed form. Asking imports no kernel."""
+        return hasattr(self.model, "warm_up")
 
-    def attempt(self, loads: Loads, robin: Robin | None, *, rough: bool = False) -> Columns:
-        """A state for an iteration to go on from, which may carry an objection. None may end on a `rough` one."""
-        try:
-            if rough and isinstance(self.model, IterativeWall):
-                return self.model.estimate(loads, robin)
-            return self.model.solve(loads, robin)
-        except SolutionError as objection:
-            if self.solver == "numerical" or robin is None or len(self.surface) > MAX_NUMERICAL_COLUMNS:
-                raise
-            with suppress(SolutionError):
-                return with_objection(self._lenient_model.solve(loads, robin), objection)
-            raise
+    @property
+    def numerical(self) -> "NumericalWall":
+        """Its model, if it has no closed form."""
+        from transcool.porous.numerical import NumericalWall
 
-    def started_hot(self, reservoir_pressure: float, loads: Loads, temperature: float) -> "AssembledWall":
-        """The same wall as a numerical one on a plenum at this pressure. Its first solve starts at this temperature."""
+        assert isinstance(self.model, NumericalWall)
+        return self.model
+
+    @property
+    def redistributes(self) -> bool:
+        """Whether it remembers a state in which the flow follows the temperatures."""
+        return self.is_numerical and self.numerical.redistributes
+
+    def held_at(self, reservoir_pressure: float) -> "AssembledWall":
+        """The same numerical wall, cold, on a plenum at this pressure."""
         supply = Supply(self.supply.temperature, reservoir_pressure=reservoir_pressure)
-        model = _numerical_wall(self.case, self.surface, self.comm, supply, self.lateral_conduction)
-        model.warm_up(loads, temperature)
-        return replace(self, supply=supply, solver="numerical", model=model)
+        return replace(self, supply=supply, model=self.numerical.with_supply(supply))
 
-    @cached_property
-    def _lenient_model(self) -> Wall:
-        """The numerical wall has a state even where the coolant chokes, or hot gas would flow in."""
-        return _numerical_wall(self.case, self.surface, self.comm, self.supply, self.lateral_conduction)
+    def solve(self, loads: Loads, robin: Robin | None = None) -> Columns:
+        """The steady state under the loads. Raises what speaks against it."""
+        return checked(self.model.solve(loads, robin))
 
 
 def build_wall(
-    case: WallCase, surface: Surface, comm: Communicator = ALONE, mass_flux: Array | None = None
+    case: WallCase,
+    surface: Surface,
+    comm: Communicator = ALONE,
+    mass_flux: Array | None = None,
+    *,
+    evolves: bool = False,
 ) -> AssembledWall:
-    """The case's wall on this surface. A `mass_flux` for every face replaces the case's supply."""
+    """The case's wall on this surface. A `mass_flux` for every face replaces the case's supply.
+
+    A wall that `evolves` must take any state that its loads may drive it to, and remember it.
+    """
     share = comm.share(len(surface))
-    is_open = _open_faces(case, surface, mass_flux)
-    _warn_of_missed_stretches(case, _x_of(case, surface))
-    supply = supply_of(case, surface.areas[share], is_open[share], comm)
-    if mass_flux is not None:
-        supply = Supply(supply.temperature, mass_flux[share].copy())
-    even = not case.coolant.from_plenum if mass_flux is None else _is_uniform(mass_flux[is_open], 1e-12)
-    lateral = _conducts_laterally(case, surface, even)
-    linked = lateral and (case.model.porous == "2d" or can_conduct_laterally(case))
-
-    def assembled(solver: Solver, model: Wall) -> AssembledWall:
-        return AssembledWall(case, surface, comm, lateral, is_open, supply, solver, model)
-
+    x = _x_of(case, surface)
     if case.model.porous == "2d":
         _check_line(surface)
-        plain = has_constants(case) and not (case.curved or surface.axisymmetric or case.sample.columns == "auto")
-        if plain and (line := straight_line(surface)):
-            return assembled("finite-elements", _plane_wall(case, surface, line, comm, mass_flux))
-    elif has_constants(case) and not case.curved and (model := _closed_form(case, surface, comm, supply, linked, even)):
-        return assembled("closed-form", model)
-    return assembled("numerical", _numerical_wall(case, surface, comm, supply, linked))
+    passable = _passable(case, surface, x)
+    _check_passable(passable[:, 0], surface, mass_flux)
+    _warn_of_missed_stretches(case, x)
+    supply = supply_of(case, surface.areas[share], passable[share, 0], comm)
+    if mass_flux is not None:
+        supply = Supply(supply.temperature, mass_flux[share].copy())
+    even = not case.coolant.from_plenum if mass_flux is None else _is_uniform(mass_flux[passable[:, 0]], 1e-12)
+    lateral = _conducts_laterally(case, surface, even)
+    linked = lateral and (case.model.porous == "2d" or can_conduct_laterally(case))
+    faces = Faces(x, surface.areas, passable, surface.part(share).place, surface, linked, even)
+    return AssembledWall(case, surface, comm, lateral, passable, supply, model_of(case, faces, supply, comm, evolves))
+
+
+class Faces(NamedTuple):
+    """All those of a wall."""
+
+    x: Array
+    """The case's, against which materials are tabulated."""
+    areas: Array
+    passable: NDArray[np.bool_]
+    place: Place
+    """Of this rank's."""
+    surface: Surface | None = None
+    """None for columns that have no positions."""
+    linked: bool = False
+    evenly_fed: bool = False
+
+
+def model_of(case: WallCase, faces: Faces, supply: Supply, comm: Communicator = ALONE, evolves: bool = False) -> Wall:
+    """The closed form where there is one, and else the numerical wall."""
+    # The closed form knows only each column's coolest state, and none without any way for its heat to leave.
+    has_memory = supply.mass_flux is None or (case.insulated and case.mass_flow == 0)
+    fits = len(faces.areas) <= MAX_NUMERICAL_COLUMNS * comm.size
+    is_flat = faces.surface is None or not (case.curved or case.model.porous == "2d")
+    may_be_exact = has_constants(case) and is_flat and not (evolves and has_memory and fits)
+    if may_be_exact and (model := _closed_form(case, faces, supply, comm)):
+        return model
+    from transcool.porous.numerical import BATCH, BatchedWall, NumericalWall, Shape, shape_of
+
+    if faces.surface is None:
+        shape = Shape(faces.x, faces.areas, faces.passable, faces.place, case.thickness)
+        if supply.mass_flow is None and len(faces.areas) > BATCH:
+            return BatchedWall(case, shape, supply)
+    if not (fits and len(faces.areas)):
+        raise InputError(
+            f"This wall has no closed form, and takes 1 to {MAX_NUMERICAL_COLUMNS:,} columns a rank, not "
+            f"{len(faces.areas):,}; use fewer, or more ranks"
+        )
+    if faces.surface is not None:
+        shape = shape_of(case, faces.surface, faces.x, faces.passable, faces.linked, comm)
+    return NumericalWall(case, shape, supply)
+
+
+def _closed_form(case: WallCase, faces: Faces, supply: Supply, comm: Communicator) -> Wall | None:
+    """None where the columns are linked, but the cosine modes do not apply."""
+    from transcool.porous.closed_form.columns import ColumnWall
+    from transcool.porous.closed_form.plenum import PlenumWall
+
+    medium = medium_of(case)
+    if supply.mass_flux is None:
+        areas = faces.areas[comm.share(len(faces.areas))]
+        return None if faces.linked else PlenumWall(medium, supply, areas, faces.place, comm)
+    if not faces.linked:
+        return ColumnWall(medium, supply.mass_flux, faces.place, comm)
+    surface = faces.surface
+    assert surface is not None
+    grid = uniform_grid(surface) if faces.evenly_fed else None
+    if grid is None or (surface.axisymmetric and not _is_uniform(surface.centres[:, 1], 1e-6)):
+        return None
+    from transcool.porous.closed_form.lateral import LateralWall
+
+    return LateralWall(medium, comm.max(supply.mass_flux), grid, faces.place, comm)
 
 
 def can_conduct_laterally(case: WallCase) -> bool:
@@ -142,25 +203,43 @@ def _warn_of_missed_stretches(case: WallCase, x: Array) -> None:
         if x.min() < start and end < x.max() and not ((start <= x) & (x < end)).any():
             _log.warning(
                 "No column has its centre between x = %g and %g m, so the material there is left out; use finer faces, "
-                'or sample.columns = "auto"',
+                'as sample.columns = "auto" does on the built-in gas',
                 start,
                 end,
             )
 
 
-def _open_faces(case: WallCase, surface: Surface, mass_flux: Array | None) -> NDArray[np.bool_]:
-    is_open = open_at(case.layers, _x_of(case, surface))
-    if not is_open.any():
+def _passable(case: WallCase, surface: Surface, x: Array) -> NDArray[np.bool_]:
+    """Whether each layer under each face lies on a way from the back face to the hot face."""
+    permeable = np.column_stack([value_at(layer.permeability, x) > 0 for layer in case.layers])
+    whole = permeable.all(axis=1, keepdims=True)
+    if case.model.porous != "2d" or (permeable == whole).all():
+        return np.broadcast_to(whole, permeable.shape)
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import connected_components
+
+    cell = np.arange(permeable.size).reshape(permeable.shape)
+    sides = sides_of(surface)
+    sideways = [layer.lateral_permeability != 0 for layer in case.layers]
+    one = np.r_[cell[:, :-1].ravel(), cell[sides.face[sides.shared]][:, sideways].ravel()]
+    other = np.r_[cell[:, 1:].ravel(), cell[sides.face[sides.twin[sides.shared]]][:, sideways].ravel()]
+    joined = permeable.ravel()[one] & permeable.ravel()[other]
+    graph = csr_array((np.ones(joined.sum()), (one[joined], other[joined])), shape=(cell.size, cell.size))
+    region = connected_components(graph, directed=False)[1].reshape(cell.shape)
+    return permeable & np.isin(region, region[:, 0]) & np.isin(region, region[:, -1])
+
+
+def _check_passable(is_fed: NDArray[np.bool_], surface: Surface, mass_flux: Array | None) -> None:
+    if not is_fed.any():
         raise InputError(
             f"The permeability is 0 under every face, from {surface.place(0)} to {surface.place(len(surface) - 1)}, so "
             "no coolant can cross the wall; check the x of its tables, which count from the inlet, in m"
         )
-    if mass_flux is not None and (forced := (mass_flux > 0) & ~is_open).any():
+    if mass_flux is not None and (forced := (mass_flux > 0) & ~is_fed).any():
         raise InputError(
             f"The loads have a mass_flux at {surface.place(int(forced.argmax()))}, where the permeability is 0; set it "
             "to 0 there, or leave that column out with --field mass_flux="
         )
-    return is_open
 
 
 def _is_uniform(values: Array, tolerance: float) -> bool:
@@ -195,48 +274,3 @@ def _check_line(surface: Surface) -> None:
             f'model.porous: "2d" needs a 2D interface of at most {MAX_COUPLED_COLUMNS:,} faces, and this is none; use '
             '"assembled-1d"'
         )
-
-
-def _closed_form(
-    case: WallCase, surface: Surface, comm: Communicator, supply: Supply, linked: bool, even: bool
-) -> Wall | None:
-    """None where the columns are linked, but the cosine modes do not apply."""
-    from transcool.porous.closed_form.columns import ColumnWall
-    from transcool.porous.closed_form.plenum import PlenumWall
-
-    medium = medium_of(case)
-    own = surface.part(comm.share(len(surface)))
-    if supply.mass_flux is None:
-        return None if linked else PlenumWall(medium, supply, own.areas, own.place, comm)
-    if not linked:
-        return ColumnWall(medium, supply.mass_flux, own.place, comm)
-    grid = uniform_grid(surface) if even else None
-    if grid is None or (surface.axisymmetric and not _is_uniform(surface.centres[:, 1], 1e-6)):
-        return None
-    from transcool.porous.closed_form.lateral import LateralWall
-
-    return LateralWall(medium, comm.max(supply.mass_flux), grid, own.place, comm)
-
-
-def _plane_wall(case: WallCase, surface: Surface, line: Line, comm: Communicator, mass_flux: Array | None) -> Wall:
-    from transcool.porous.plane import PlaneWall
-
-    order = line.order
-    width = float(surface.areas.sum() / line.edges[-1])
-    inflow = None if mass_flux is None else mass_flux[order]
-    whole = PlaneWall(constants_of(case), line.edges, width, surface.part(order).place, inflow)
-    return whole if comm.size == 1 and np.all(np.diff(order) > 0) else ReplicatedWall(whole, order, comm)
-
-
-def _numerical_wall(
-    case: WallCase, surface: Surface, comm: Communicator, supply: Supply, linked: bool
-) -> "NumericalWall":
-    from transcool.porous.numerical import NumericalWall, shape_of
-
-    if len(surface) > MAX_NUMERICAL_COLUMNS * comm.size:
-        raise InputError(
-            f"This wall has no closed form, and its {len(surface):,} columns are over the limit of "
-            f"{MAX_NUMERICAL_COLUMNS:,} a rank; use fewer, or more ranks"
-        )
-    shape = shape_of(case, surface, _x_of(case, surface), linked, comm)
-    return NumericalWall(case, shape, supply)

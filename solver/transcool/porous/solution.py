@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Protocol, runtime_checkable
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from transcool.errors import InputError, SolutionError, TranscoolError
 from transcool.interface import Array, Loads, Response
+from transcool.nonlinear import EXACT
 
 Place = Callable[[int], str]
 """Names one of this rank's columns in a message."""
@@ -143,9 +144,9 @@ def findings_of(columns: Columns) -> Findings:
     return columns._findings
 
 
-def with_objection(columns: Columns, objection: SolutionError) -> Columns:
-    """The same state, as one on which no iteration may end."""
-    return replace(columns, _findings=replace(columns._findings, objection=objection))
+def with_objection(columns: Columns, objection: SolutionError | None) -> Columns:
+    """The same state, as one on which no iteration may end if there is an objection."""
+    return replace(columns, _findings=Findings(objection)) if objection else columns
 
 
 def checked(columns: Columns) -> Columns:
@@ -158,13 +159,8 @@ def checked(columns: Columns) -> Columns:
 class Wall(Protocol):
     """A model of the porous wall."""
 
-    def solve(self, loads: Loads, robin: Robin | None = None) -> Columns:
-        """The steady state under the loads. The result holds the heat flux as a Robin condition changed it."""
+    def solve(self, loads: Loads, robin: Robin | None = None, tolerance: float = EXACT) -> Columns:
+        """The steady state under the loads, which may carry an objection. An iterative model may miss it by this share.
 
-
-@runtime_checkable
-class IterativeWall(Protocol):
-    """A model that can stop short of its solution."""
-
-    def estimate(self, loads: Loads, robin: Robin | None) -> Columns:
-        """As `Wall.solve`, but only to about a millionth, so that its balances do not close to rounding."""
+        The result holds the heat flux as a Robin condition changed it.
+        """

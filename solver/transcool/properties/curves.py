@@ -8,8 +8,8 @@ from transcool.interface import Array
 
 Varying = float | Curve
 
-_SLACK = 0.1
-"""K by which a result may pass a table's end unremarked, as it may where the supply is at that end."""
+_SLACK = 4e-4
+"""The share by which a result may pass a table's end unremarked, as it may where the supply is at that end."""
 
 
 def value_at(varying: Varying, argument: ArrayLike) -> Array:
@@ -46,17 +46,20 @@ def steps_of(varying: Varying | None) -> list[float]:
     return np.array(varying.points[1:])[jumps].tolist()
 
 
-def range_note(key: str, varying: Varying | None, coldest: float, hottest: float) -> str | None:
-    """A sentence, if a table against temperature does not reach to these temperatures."""
-    if not isinstance(varying, Curve) or varying.argument != "temperature":
+def range_note(
+    key: str, varying: Varying | None, least: float, most: float, argument: str = "temperature"
+) -> str | None:
+    """A sentence, if a table against this argument does not reach from the `least` to the `most` of it."""
+    if not isinstance(varying, Curve) or varying.argument != argument:
         return None
     first = varying.points[0]
     last = varying.points[-1]
-    if first - _SLACK <= coldest and hottest <= last + _SLACK:
+    if first * (1 - _SLACK) <= least and most <= last * (1 + _SLACK):
         return None
+    unit, digits = ("K", ".1f") if argument == "temperature" else ("kg/(m² s)", ".4g")
     return (
-        f"{key} is tabulated from {first:g} to {last:g} K, and was needed from {coldest:.1f} to {hottest:.1f} K; "
-        "beyond its ends it holds their values"
+        f"{key} is tabulated from {first:g} to {last:g} {unit}, and was needed from {least:{digits}} to "
+        f"{most:{digits}} {unit}; beyond its ends it holds their values"
     )
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from transcool.case import Case, example_case, wall_of
+from transcool.case import Case, example_case, variant, wall_of
 from transcool.coupling import Result, run
 from transcool.errors import SolutionError
 from transcool.io.folder import check_folder, publishing
@@ -92,9 +92,9 @@ def _simulate(case: int) -> Simulations:
     return results
 
 
-def _varied(case: Case, variant: _Variant) -> Case:
-    values: dict[str, Any] = {"model.porous": variant.porous, "model.fluid_conduction": variant.fluid_conduction}
-    if variant.conducts_like_solid:
+def _varied(case: Case, model: _Variant) -> Case:
+    values: dict[str, Any] = {"model.porous": model.porous, "model.fluid_conduction": model.fluid_conduction}
+    if model.conducts_like_solid:
         values["coolant.conductivity"] = wall_of(case).layers[0].solid_conductivity
     return variant(case, values)
 
@@ -128,9 +128,10 @@ def _at_station(result: Result, phase: str) -> float:
 
 
 def _corner(result: Result) -> float:
-    from transcool.porous.plane import PlaneInterior
+    from transcool.porous.numerical import NumericalInterior
+    from transcool.porous.numerical.state import FLUID
 
     assert result.columns is not None
     interior = interior_of(result.columns)
-    assert isinstance(interior, PlaneInterior)
-    return interior.corner_fluid_temperature
+    assert isinstance(interior, NumericalInterior)
+    return float(interior.fields.state.temperatures[0, -1, FLUID])  # The side is adiabatic, and its column narrow.

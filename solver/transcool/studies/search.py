@@ -1,24 +1,253 @@
 """The search for the supply at which the peak ends just below a limit."""
 
 import logging
-from math import inf
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
+from math import exp, inf, log
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from transcool.case import Case, wall_of
-from transcool.coupling import Guess, Result, domains_of
-from transcool.errors import SolutionError, StarvedError
-from transcool.studies.bracket import Bracket
-from transcool.studies.dial import Dial
-from transcool.studies.trials import Runner, Trial
+from transcool.case import Case, Curve, case_at, gas_of, variant, wall_of
+from transcool.coupling import Guess, Result, couple, domains_of, gas_reference, is_graded, sample_area
+from transcool.errors import InputError, NumericsError, SolutionError, StarvedError, TranscoolError
+from transcool.logs import holding_warnings
+from transcool.parallel import Communicator
+from transcool.studies.running import solve_under
+
+if TYPE_CHECKING:
+    from transcool.io.loads import LoadFile
+
+
+class DesignVariable:
+    """The reservoir's pressure if the case gives one, or else the mass flow. Of a table, a factor on it."""
+
+    def __init__(self, case: Case) -> None:
+        assert case.coolant is not None
+        self._case = case
+        by_pressure = case.coolant.reservoir_pressure is not None
+        self.key = "coolant.reservoir_pressure" if by_pressure else "coolant.mass_flow"
+        given = case.coolant.reservoir_pressure or case.coolant.mass_flow or 0.0
+        self._table = given if isinstance(given, Curve) else None
+        self.value = 1.0 if isinstance(given, Curve) else given
+        """As the case has it."""
+        self.is_steady_pressure = by_pressure and case.transient is None
+        if self._table and not any(self._table.value):
+            raise InputError(f"{self.key} is 0 at all times, and no factor changes that; give the table its shape")
+
+    @property
+    def name(self) -> str:
+        """For messages."""
+        return f"the factor on {self.key}" if self._table else self.key
+
+    def at(self, value: float) -> Case:
+        """The case with it at this value."""
+        setting: Any = value
+        if self._table:
+            least = 1.0 if self.key == "coolant.reservoir_pressure" else 0.0  # A shut valve stays within the range.
+            setting = {"time": self._table.points, "value": [max(value * each, least) for each in self._table.value]}
+        try:
+            return variant(self._case, {self.key: setting})
+        except InputError as error:
+            raise SolutionError(str(error)) from None
+
+
+def without_coolant(case: Case, vanishing_flow: float) -> Case:
+    """A steady, insulated wall has no state without any flow, and gets this one, in kg/s."""
+    wall = wall_of(case)
+    values: dict[str, Any] = {"coolant.mass_flow": 0.0, "coolant.distribution": None}
+    if wall.insulated and case.transient is None:
+        values["coolant.mass_flow"] = vanishing_flow
+        if case.model.porous == "2d":  # The gas's pressure would drive more through the wall than that.
+            values |= {f"{wall.name_of(layer)}.lateral_permeability": 0.0 for layer in range(len(wall.layers))}
+    return variant(case, values)
+
+
+def check_leaves_supply(loads: "LoadFile", case: Case) -> None:
+    """Refuse loads that replace the supply which is to be varied."""
+    if loads.on(case).loads[0].mass_flux is not None:
+        raise InputError(
+            f"{loads.path}: its mass_flux replaces the case's supply, which is to be varied; leave that column out "
+            "with --field mass_flux="
+        )
+
+
+if TYPE_CHECKING:
+    from transcool.io.loads import LoadFile
+
+_log = logging.getLogger(__name__)
+
+_VANISHING_BLOWING_RATIO = 1e-8
+_USUAL_GAS_FLUX = 300.0
+"""kg/(m² s), to which the blowing ratios refer where there is no gas."""
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A converged run with one value of the supply."""
+
+    value: float
+    result: Result
+    warnings: list[logging.LogRecord]
+    """They are given only if this is the run that the user gets."""
+
+    @property
+    def peak(self) -> float:
+        """The highest that the peak may be, K."""
+        return (self._hotter_peak or self.result.peak_temperature) + (self.result.summary.get("peak_error") or 0.0)
+
+    @property
+    def _hotter_peak(self) -> float | None:
+        """Of a second state, which a supply at a fixed pressure cannot rule out."""
+        by_pressure = wall_of(self.result.case).reservoir_pressure is not None
+        return domains_of(self.result).hottest_peak if by_pressure else None
+
+    def __str__(self) -> str:
+        error = self.result.summary.get("peak_error")
+        text = f"{self.result.peak_temperature:.2f}{f' ± {error:.2f}' if error else ''} K"
+        return f"{text}, or {self._hotter_peak:.2f} K once the wall has been hot" if self._hotter_peak else text
+
+
+class Runner:
+    """Runs variants of a case, on the built-in gas or under given loads."""
+
+    def __init__(self, case: Case, loads: "LoadFile | None", comm: Communicator) -> None:
+        self._case = case
+        self._loads = loads
+        self._comm = comm
+        self.refines = is_graded(case) and loads is None
+        if loads is None:
+            gas_of(case)
+            self.gas_flow = gas_reference(case_at(case, 0)).mass_flux * sample_area(case_at(case, 0))
+            """kg/s: the mass flow at a blowing ratio of 1."""
+        else:
+            check_leaves_supply(loads, case)
+            self.gas_flow = _USUAL_GAS_FLUX * float(loads.on(case).surface.areas.sum())
+
+    def run(self, case: Case, value: float, start: Guess | None, coarse: bool) -> Trial:
+        """A converged run."""
+        with holding_warnings() as warnings:
+            result = (
+                couple(case, start, coarse=coarse)
+                if self._loads is None
+                else solve_under(case, self._loads, self._comm)
+            )
+        if not result.converged:
+            raise domains_of(result).cause or SolutionError(result.summary["failure"])
+        return Trial(value, result, warnings)
+
+    def dry_run(self, *, coarse: bool) -> Trial | None:
+        """The wall without coolant, if it has a solution."""
+        try:
+            run = self.run(without_coolant(self._case, _VANISHING_BLOWING_RATIO * self.gas_flow), 0.0, None, coarse)
+        except TranscoolError as error:  # Bad input shows again in the first run with coolant.
+            _log.info("Without coolant there is no solution: %s", error)
+            return None
+        _log.info("Without coolant the peak is %s", run)
+        return run
+
+
+_LONGEST_STRIDE = log(30)
+_USUAL_SLOPE = -1.3
+_NARROWEST = 1e-7
+_NARROWEST_AT_A_FAILURE = 0.02
+
+
+class _Point(NamedTuple):
+    """The logarithms of a supply and of the function's value there."""
+
+    supply: float
+    ratio: float
+
+
+class _End(NamedTuple):
+    """The logarithm of a supply that bounds the search, and whether it has no solution."""
+
+    supply: float
+    fails: bool = False
+
+
+class Bracket:
+    """A safeguarded secant on logarithms, for a function that is nearly a power of the supply."""
+
+    def __init__(self, slope: float = _USUAL_SLOPE) -> None:
+        self.slope = slope
+        """Of the last secant."""
+        self._last: _Point | None = None
+        self._misses: list[float] = []
+        self._avoided: float | None = None
+        self._low: _End | None = None
+        self._high: _End | None = None
+
+    @property
+    def closed(self) -> bool:
+        """Whether no supply is left that is worth a run."""
+        if self._low is None or self._high is None:
+            return False
+        narrowest = _NARROWEST_AT_A_FAILURE if self._low.fails or self._high.fails else _NARROWEST
+        return self._high.supply - self._low.supply < narrowest
+
+    def add(self, supply: float, ratio: float) -> None:
+        """Note the function's value at a supply."""
+        point = _Point(log(supply), log(max(ratio, 1e-12)))
+        if self._last is not None:
+            self.slope = min((point.ratio - self._last.ratio) / (point.supply - self._last.supply), -1e-9)
+        self._last = point
+        self._misses.append(abs(point.ratio))
+        self._narrow(supply, too_little=ratio > 1, fails=False)
+
+    def exclude(self, supply: float, *, too_little: bool) -> None:
+        """Note a supply without a solution."""
+        self._narrow(supply, too_little=too_little, fails=True)
+
+    def avoid(self, supply: float) -> None:
+        """Note a supply about which nothing could be learnt."""
+        self._avoided = log(supply)
+
+    def next(self) -> float:
+        """The supply to try next, once one has been noted."""
+        if (avoided := self._avoided) is not None:  # More coolant is the side that matters.
+            self._avoided = None
+            return exp((avoided + self._high.supply) / 2 if self._high else avoided + 0.2)
+        low, high = self._ends()
+        if self._last is not None and not self._is_stalled:
+            secant = self._last.supply - self._last.ratio / self.slope
+            # Beside a failure the secant does not learn, and would creep towards it.
+            margin = (high.supply - low.supply) / 4
+            if low.supply + margin * low.fails < secant < high.supply - margin * high.fails:
+                return exp(secant)
+        if self._low is None:
+            return exp(low.supply)
+        if self._high is None:
+            return exp(high.supply)
+        return exp((low.supply + high.supply) / 2)
+
+    @property
+    def _is_stalled(self) -> bool:
+        """Whether the last two values have not halved the least miss before them, as they do not beside a jump."""
+        is_bounded = self._low is not None and self._high is not None
+        return is_bounded and len(self._misses) > 3 and min(self._misses[-2:]) > min(self._misses[:-2]) / 2
+
+    def _ends(self) -> tuple[_End, _End]:
+        """The low and the high end. One that is still open lies a longest stride from the other."""
+        if self._low is None:
+            assert self._high is not None
+            return _End(self._high.supply - _LONGEST_STRIDE), self._high
+        return self._low, self._high or _End(self._low.supply + _LONGEST_STRIDE)
+
+    def _narrow(self, supply: float, *, too_little: bool, fails: bool) -> None:
+        if too_little:
+            self._low = _End(log(supply), fails)
+        else:
+            self._high = _End(log(supply), fails)
+
 
 if TYPE_CHECKING:
     from transcool.coupling.transient.record import Row
 
-_log = logging.getLogger(__name__)
 
 _WINDOW = 0.5
 """K below the limit within which the peak must end."""
 _MOST_RUNS = 25
+_MOST_UNKNOWN = 3
+"""Runs that may fail for their numerics before the search gives up."""
 _USUAL_BLOWING_RATIO = 0.003
 _UNBOUNDED = 1e6
 """K. It stands for the peak of a wall that has no steady state without coolant."""
@@ -34,16 +263,18 @@ class Search:
     """Runs over the supply: the mass flow, or the reservoir pressure in excess of the gas's."""
 
     def __init__(self, case: Case, limit: float, runner: Runner, dry: Trial | None) -> None:
-        self.dial = Dial(case)
+        self.variable = DesignVariable(case)
         self.runs = 0
         self._limit = limit
         self._runner = runner
         self._dry_peak = min(dry.peak, _UNBOUNDED) if dry else _UNBOUNDED
         self._coldest = _coldest(case, limit)
-        self._offset = _highest_gas_pressure(dry.result) if dry and self.dial.is_steady_pressure else 0.0
+        self._offset = _highest_gas_pressure(dry.result) if dry and self.variable.is_steady_pressure else 0.0
         self._solved: list[Trial] = []
         self._start: Guess | None = None
         self._failure = ""
+        self._unknown: list[str] = []
+        """What the runs said that failed for their numerics."""
 
     def find(self) -> Trial:
         """The run whose peak lies in the window, or else just beyond a jump over it."""
@@ -71,7 +302,7 @@ class Search:
             "The search passed over the limit, since the peak jumps: it is %.0f K with %s = %.6g, and %.0f K with "
             "%.6g. Keep a margin above that",
             before.peak,
-            self.dial.name,
+            self.variable.name,
             before.value,
             found.peak,
             found.value,
@@ -89,40 +320,49 @@ class Search:
                 if beside_a_jump := self._beside_a_jump(_JUMP):
                     return beside_a_jump
                 bracket.add(supply, self._odds(run.peak) / self._odds(self._limit - window / 2))
-            if bracket.closed:  # Beside the end of a hot state, the coupling may find neither state.
+            if bracket.closed:
                 if beside_a_jump := self._beside_a_jump(inf):
                     return beside_a_jump
                 break
             supply = bracket.next()
-        raise self._out_of_reach()
+        raise self._out_of_reach(bracket)
 
     def _is_hopeless(self, before_coolant: "Row") -> bool:
         """A higher pressure opens a plenum earlier, but no factor makes a mass flow of 0 any larger."""
-        return self.dial.key == "coolant.mass_flow" and before_coolant.peak_temperature > self._limit + _COARSE_WINDOW
+        return (
+            self.variable.key == "coolant.mass_flow" and before_coolant.peak_temperature > self._limit + _COARSE_WINDOW
+        )
 
     def _odds(self, peak: float) -> float:
         """The heating that is left over that which the coolant took away: nearly inverse to the supply."""
         return (peak - self._coldest) / max(self._dry_peak - peak, 1e-6)
 
     def _first_supply(self) -> float:
-        supply = self.dial.value - self._offset
+        supply = self.variable.value - self._offset
         return supply if supply > 0 else 0.1 * self._offset or _USUAL_BLOWING_RATIO * self._runner.gas_flow
 
     def _attempt(self, supply: float, bracket: Bracket, coarse: bool) -> Trial | None:
-        """A converged run; a failed one closes its side of the bracket."""
+        """A converged run. One that has no solution closes its side of the bracket, unless the numerics failed."""
         self.runs += 1
         value = self._offset + supply
         if nearest := min(self._solved, key=lambda run: abs(run.value - value), default=None):
             self._start = domains_of(nearest.result).guess
         try:
-            run = self._runner.run(self.dial.at(value), value, self._start, coarse)
+            run = self._runner.run(self.variable.at(value), value, self._start, coarse)
         except SolutionError as error:
+            if isinstance(getattr(error, "cause", error), NumericsError):
+                _log.info("Run %d: %s = %.6g failed for its numerics", self.runs, self.variable.name, value)
+                self._unknown.append(f"At {value:.6g}: {error}")
+                if len(self._unknown) > _MOST_UNKNOWN:
+                    raise self._no_verdict() from None
+                bracket.avoid(supply)
+                return None
             self._failure = f"At {value:.6g}: {error}"
-            _log.info("Run %d: %s = %.6g has no solution", self.runs, self.dial.name, value)
+            _log.info("Run %d: %s = %.6g has no solution", self.runs, self.variable.name, value)
             more_works = any(solved.value > value for solved in self._solved)
             bracket.exclude(supply, too_little=more_works or isinstance(error, StarvedError))
             return None
-        _log.info("Run %d: %s = %.6g gives a peak of %s", self.runs, self.dial.name, value, run)
+        _log.info("Run %d: %s = %.6g gives a peak of %s", self.runs, self.variable.name, value, run)
         self._solved.append(run)
         return run
 
@@ -137,9 +377,23 @@ class Search:
         safe = min((run for run in self._solved if run.value > too_hot.value), key=lambda run: run.value, default=None)
         return safe if safe and safe.value - too_hot.value < widest * (safe.value - self._offset) else None
 
-    def _out_of_reach(self) -> SolutionError:
+    def _no_verdict(self) -> NumericsError:
+        holding = min((run.value for run in self._solved if run.peak <= self._limit), default=None)
+        known = (
+            f"It holds with {self.variable.name} = {holding:.6g}, and may with less"
+            if holding
+            else "It may still be met"
+        )
+        return NumericsError(
+            f"The search for the limit of {self._limit:g} K has no verdict, since runs failed for their numerics. "
+            f"{known}. {self._unknown[-1]}"
+        )
+
+    def _out_of_reach(self, bracket: Bracket) -> SolutionError:
+        if self._unknown and not bracket.closed:
+            return self._no_verdict()
         if not self._solved:
-            return SolutionError(f"No value of {self.dial.name} gave a solution. {self._failure}")
+            return SolutionError(f"No value of {self.variable.name} gave a solution. {self._failure}")
         nearest = min(self._solved, key=lambda run: abs(run.peak - self._limit))
         if (early := _peak_before_coolant(nearest.result)) and early.peak_temperature > self._limit:
             return SolutionError(
@@ -149,7 +403,7 @@ class Search:
         verdict = "cannot be met" if nearest.peak > self._limit else "is not what bounds the coolant"
         return SolutionError(
             f"The limit of {self._limit:g} K {verdict}: the nearest peak is {nearest.peak:.1f} K, with "
-            f"{self.dial.name} = {nearest.value:.6g}. {self._failure}".rstrip()
+            f"{self.variable.name} = {nearest.value:.6g}. {self._failure}".rstrip()
         )
 
 

@@ -1,19 +1,21 @@
-"""The least coolant that holds the wall under a temperature."""
+"""The least coolant that holds the wall under a temperature, and how far that design is from failing."""
 
+import logging
 from dataclasses import replace
 from math import isfinite
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from transcool.case import Case
-from transcool.coupling import Result
-from transcool.errors import InputError
+from transcool.coupling import Guess, Result, builtin_gas, domains_of, peak_on
+from transcool.errors import InputError, SolutionError, TranscoolError
+from transcool.interface import Response
 from transcool.logs import holding_warnings, release
 from transcool.parallel import ALONE, Communicator
-from transcool.studies.margins import margins
 from transcool.studies.running import loads_for
-from transcool.studies.search import Search
-from transcool.studies.trials import Runner
+from transcool.studies.search import Runner, Search
 
 if TYPE_CHECKING:
     from transcool.io.loads import LoadFile
@@ -62,8 +64,56 @@ def size_on(
     if found is None or needs_coolant:
         search = Search(case, max_temperature, runner, dry)
         found = search.find()
-        report |= {"key": search.dial.key, "value": found.value, "runs": 1 + search.runs}
-        with holding_warnings():
-            report |= margins(found.result)
+        report |= {"key": search.variable.key, "value": found.value, "runs": 1 + search.runs}
+        report |= margins(found.result)
     release(found.warnings)
     return replace(found.result, summary={**found.result.summary, "sizing": report})
+
+
+_log = logging.getLogger(__name__)
+
+_LARGEST_MARGIN = 1024.0
+
+
+def margins(result: Result) -> dict[str, float | None]:
+    """The margins of a converged run with coolant. Each factor is 1 at the limit.
+
+    Two of them need the built-in gas in a steady state, and are None without it.
+    """
+    _log.info("Finding the margins")
+    guess = domains_of(result).guess
+    mach = result.summary["pore_mach_number"]
+    return {
+        "choking_margin": 1 / mach if mach else None,
+        "blow_off_margin": _blow_off_margin(result, guess) if guess else None,
+        "peak_with_doubled_columns": _peak_with_doubled_columns(result, guess) if guess else None,
+    }
+
+
+def _blow_off_margin(result: Result, guess: Guess) -> float | None:
+    """The factor on the mass flux, to 2%, at which the gas over the same wall temperatures has no solution."""
+    with holding_warnings():  # They were given already.
+        gas = builtin_gas(result.case, guess.edges)
+    holds = 1.0
+    fails = _LARGEST_MARGIN
+    while fails > 1.02 * holds:
+        factor = (holds * fails) ** 0.5
+        try:
+            gas.solve(Response(guess.response.temperature, factor * guess.response.mass_flux))
+            holds = factor
+        except SolutionError:
+            fails = factor
+    return holds if fails < _LARGEST_MARGIN else None
+
+
+def _peak_with_doubled_columns(result: Result, guess: Guess) -> float | None:
+    count = len(guess.edges) - 1
+    edges = np.interp(np.arange(2 * count + 1) / 2, np.arange(count + 1), guess.edges)
+    if result.case.sample and result.case.sample.columns != "auto":
+        edges = np.linspace(edges[0], edges[-1], len(edges))
+    try:
+        with holding_warnings():
+            return peak_on(result.case, edges, guess)
+    except TranscoolError as error:
+        _log.warning("The check with twice the columns failed, so do not rely on this design yet: %s", error)
+        return None

@@ -24,8 +24,8 @@ from transcool.io.tables import write_rows
 from transcool.limits import MAX_SWEEP_POINTS
 from transcool.logs import holding_warnings
 from transcool.parallel import ALONE, Communicator
-from transcool.studies.dial import check_leaves_supply
 from transcool.studies.running import loads_for, solve_under
+from transcool.studies.search import check_leaves_supply
 from transcool.studies.workers import spread
 from transcool.version import __version__
 

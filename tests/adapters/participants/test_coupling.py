@@ -7,7 +7,7 @@ import transcool
 from support import execute, needs_precice, summary, table, write_cylinder
 from transcool.case import case_text
 from transcool.coupling import Stopwatch, column_edges
-from transcool.coupling.loop import iterate
+from transcool.coupling.steady import iterate
 from varied_walls import GAP, VARIED
 
 pytestmark = needs_precice

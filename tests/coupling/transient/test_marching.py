@@ -15,7 +15,7 @@ from transcool import InputError, SolutionError, run, size, solve_columns, sweep
 from transcool.case import case_text, example_case
 from transcool.cli import main
 from transcool.coupling import FaceLoads, GivenLoads, domains_of, solve_wall
-from transcool.coupling.transient import stepping
+from transcool.coupling.transient import integrator
 from transcool.geometry import sample_surface
 from transcool.parallel import ALONE
 
@@ -94,8 +94,8 @@ def test_a_pulse_with_late_coolant_meets_the_method_of_lines(values, as_coeffici
 
 
 def test_the_steps_are_of_second_order(monkeypatch):
-    monkeypatch.setattr(stepping, "TOLERANCE", 1e9)
-    monkeypatch.setattr(stepping, "FIRST_STEP", 1e9)
+    monkeypatch.setattr(integrator, "TOLERANCE", 1e9)
+    monkeypatch.setattr(integrator, "FIRST_STEP", 1e9)
     ends = []
     for count in (8, 16, 32, 64):
         times = np.linspace(0, 20, count + 1)

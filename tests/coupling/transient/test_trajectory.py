@@ -7,7 +7,7 @@ from support import write_table
 from transcool import run
 from transcool.case import case_at, example_case
 from transcool.coupling import builtin_gas, column_edges, domains_of
-from transcool.coupling.transient import stepping, trajectory
+from transcool.coupling.transient import integrator, trajectory
 from transcool.interface import Response
 
 STEADY = example_case(2).replace({"coolant.supply_temperature": 300, "sample.columns": 8, "model.curvature": True})
@@ -35,7 +35,7 @@ def test_tighter_tolerances_move_the_history_by_under_half_a_kelvin(monkeypatch)
     end = usual.columns
     gas = builtin_gas(case_at(FIRING, 8), column_edges(FIRING))
     assert gas.solve(Response(end.solid_temperature, end.mass_flux)).heat_flux == pytest.approx(end.heat_flux, rel=3e-3)
-    monkeypatch.setattr(stepping, "TOLERANCE", stepping.TOLERANCE / 6)
+    monkeypatch.setattr(integrator, "TOLERANCE", integrator.TOLERANCE / 6)
     monkeypatch.setattr(trajectory, "TOLERANCE", trajectory.TOLERANCE / 9)
     times, fine = peaks(run(FIRING))
     assert np.interp(times, *peaks(usual)) == pytest.approx(fine, abs=0.5)

@@ -10,7 +10,7 @@ from transcool.case import wall_of
 from transcool.geometry import sample_surface
 from transcool.interface import Loads
 from transcool.porous import Robin, build_wall, interior_of
-from transcool.porous.closed_form import cosines
+from transcool.porous.closed_form import lateral
 
 PHASE = np.pi * (np.arange(60) + 0.5) / 60
 PEAKED = 9e5 * (PHASE / 1.5) ** -0.2
@@ -85,7 +85,7 @@ def test_conduction_moves_heat_and_loses_none(case, option, values):
 @pytest.mark.parametrize("values", [{}, {"model.lateral_conduction": False}, {"coolant.distribution": "plenum"}])
 @pytest.mark.parametrize("most_faces_for_a_matrix", [0, 60])
 def test_a_robin_gives_the_state_under_the_heat_flux_that_it_sets(case, values, most_faces_for_a_matrix, monkeypatch):
-    monkeypatch.setattr(cosines, "_MOST_FACES_FOR_A_MATRIX", most_faces_for_a_matrix)
+    monkeypatch.setattr(lateral, "_MOST_FACES_FOR_A_MATRIX", most_faces_for_a_matrix)
     model, robin = wall(case.replace(values)), Robin(PEAKED / 1500, np.full(60, 500.0))
     responding = model.solve(Loads(PRESSURE, PEAKED), robin)
     assert responding.heat_flux == pytest.approx(

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from transcool.case import example_case, wall_of
-from transcool.coupling.figures import heat_balance
+from transcool.coupling.result import heat_balance
 from transcool.geometry import revolved, sample_surface, surface_of
 from transcool.geometry.surface import chain_faces, grid_faces
 from transcool.porous import build_wall

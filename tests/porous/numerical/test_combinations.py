@@ -10,12 +10,12 @@ from porous.numerical.numerical_walls import (
     LENGTH,
     imbalance,
     line,
-    numerical,
     ring_line,
     square,
     uneven_edges,
     wall_on,
 )
+from porous.numerical.walls_2d import finite_elements
 from support import execute, on_ranks, summary, table, write_cylinder, write_table
 from transcool import InputError, SolutionError, solve_columns
 from transcool.cli import main
@@ -97,9 +97,7 @@ def test_cross_flow_meets_the_finite_elements(values, responds):
     loads, robin = Loads(1e6 + 3e4 * wave, 7e5 + 3e5 * wave), None
     if responds:
         loads, robin = Loads(loads.pressure, 0 * wave), Robin(loads.heat_flux / 600, 1800 + 0 * wave, blown=True)
-    elements, volumes = wall_on(case, surface), wall_on(numerical(case), surface)
-    assert (elements.solver, volumes.solver) == ("finite-elements", "numerical")
-    expected, found = elements.solve(loads, robin), volumes.solve(loads, robin)
+    expected, found = finite_elements(case, 60).solve(loads, robin), wall_on(case, surface).solve(loads, robin)
     assert np.ptp(expected.mass_flux) > 0.05 * expected.mass_flux.mean()
     assert found.solid_temperature == pytest.approx(expected.solid_temperature, abs=0.3)
     assert found.mass_flux == pytest.approx(expected.mass_flux, rel=2e-3)

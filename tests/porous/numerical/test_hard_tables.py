@@ -35,3 +35,11 @@ def test_a_step_that_defeats_the_sweeps_is_named():
     case = WALL.replace({"material.solid_conductivity": {"temperature": [500, 500], "value": [100, 1]}})
     with pytest.raises(SolutionError, match=r"spread the step in material\.solid_conductivity"):
         solve_columns(case, 9e5, 1e6, 1.76216)
+
+
+def test_a_table_against_the_mass_flux_that_is_left_gets_a_warning(caplog):
+    case = WALL.replace({"material.volumetric_heat_transfer": {"mass_flux": [0.5, 1.5], "value": [1e6, 3e6]}})
+    solve_columns(case, 9e5, 1e6, 1.2)
+    assert not caplog.text
+    heated(case)
+    assert "tabulated from 0.5 to 1.5 kg/(m² s), and was needed from 1.762 to 1.762 kg/(m² s)" in caplog.text

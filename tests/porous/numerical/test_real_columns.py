@@ -14,10 +14,10 @@ from reference_walls import REFERENCES
 from transcool import Case, InputError, SolutionError, solve_columns
 from transcool.case import wall_of
 from transcool.interface import Loads
+from transcool.nonlinear import EXACT
 from transcool.porous import interior_of
 from transcool.porous.numerical import NumericalWall, Problem, Shape
-from transcool.porous.numerical.elements import Depths
-from transcool.porous.numerical.iteration import settle
+from transcool.porous.numerical.grid import DepthGrid
 from transcool.porous.supply import Supply
 
 DESIGN = CASE_2.replace({"coolant.supply_temperature": 300})
@@ -50,9 +50,9 @@ def test_its_order_through_the_depth_is_far_above_two():
     case, errors = wall_of(numerical(CASE_2)), []
     problem = Problem(Loads(np.array([1e6]), np.array([9e5])), None, Supply(304.2, np.array([1.76216])))
     for count in (4, 8):
-        wall = NumericalWall(case, Shape(np.zeros(1), np.ones(1), str, 0.01), problem.supply)
-        state = wall.uniform_state(problem, 304.2).on(Depths(np.linspace(0, 0.01, count + 1), np.zeros(count, int)))
-        found = settle(wall._equations_on(state.depths), problem, state).state.temperatures[0, -1, 1]
+        wall = NumericalWall(case, Shape(np.zeros(1), np.ones(1), np.ones((1, 1), bool), str, 0.01), problem.supply)
+        state = wall.uniform_state(problem, 304.2).on(DepthGrid(np.linspace(0, 0.01, count + 1), np.zeros(count, int)))
+        found = wall.equations_on(state.grid).solve(problem, state, EXACT)[0].temperatures[0, -1, 1]
         errors.append(abs(found - solve_columns(CASE_2, **LOAD).solid_temperature[0]))
     assert np.log2(errors[0] / errors[1]) > 6
 

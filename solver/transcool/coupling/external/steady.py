@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from transcool.coupling.external.robin import RobinIteration
 from transcool.coupling.external.wall import ExternalWall, heat_flux_at
 from transcool.coupling.given import FaceLoads
 from transcool.coupling.iteration import Step, WallIteration
@@ -21,8 +20,8 @@ class SteadyWall:
         """
         self._wall = wall
         self._passive = passive
-        kind = RobinIteration if linearised else WallIteration
-        self._iteration = kind(wall.case, wall.assembled, steady=steady_gas, passive=passive)
+        self._linearised = linearised
+        self._iteration = WallIteration(wall.case, wall.assembled, steady=steady_gas, passive=passive)
 
     @property
     def response(self) -> Response:
@@ -45,11 +44,7 @@ class SteadyWall:
         iteration.response = seen
         at_seen = Loads(loads.pressure, heat_flux_at(loads, seen))
         with self._wall.watch("wall"):
-            if isinstance(iteration, RobinIteration):
-                assert loads.heat_transfer_coefficient is not None
-                iteration.answer_linearised(at_seen, loads.heat_transfer_coefficient)
-            else:
-                iteration.answer(at_seen)
+            iteration.answer(at_seen, loads.heat_transfer_coefficient if self._linearised else None)
 
     def forget(self) -> None:
         """Learn nothing from the loads so far."""

@@ -12,9 +12,8 @@ from transcool.coupling.external.waveform import ROUNDING, Waveform, WaveformMix
 from transcool.coupling.given import FaceLoads, Forcing, forcing_of
 from transcool.coupling.iteration import Step, cold_response
 from transcool.coupling.result import Domains, Result
-from transcool.coupling.transient.conclusion import transient_result
-from transcool.coupling.transient.record import Moment
-from transcool.coupling.transient.stepping import FIRST_STEP, BreakdownError, Driver, Stepper, log_progress
+from transcool.coupling.transient.integrator import FIRST_STEP, BreakdownError, Driver, TimeIntegrator, log_progress
+from transcool.coupling.transient.record import Moment, transient_result
 from transcool.errors import SolutionError
 from transcool.interface import Array, Response
 
@@ -24,7 +23,7 @@ class TransientWall:
 
     def __init__(self, wall: ExternalWall) -> None:
         self._wall = wall
-        self._stepper = Stepper(wall.case, wall.assembled)
+        self._stepper = TimeIntegrator(wall.case, wall.assembled)
         self._mixer = WaveformMixer(wall.comm)
         self._checkpoint: Moment | None = None
         """None until the first window is accepted, since the loads at t = 0 may change until then."""

@@ -9,7 +9,7 @@ from transcool.coupling.builtin import faces_of, gas_reference, has_foreign_cool
 from transcool.coupling.columns import column_edges
 from transcool.coupling.external.patch import joined, patch_of
 from transcool.coupling.given import FaceLoads
-from transcool.coupling.stopwatch import Stopwatch
+from transcool.coupling.result import Stopwatch
 from transcool.geometry import Surface
 from transcool.interface import Array, Response
 from transcool.parallel import Communicator
@@ -29,7 +29,7 @@ class ExternalWall:
         at_start = case_at(case, 0)
         with comm.together():
             surface = joined(meshed) if meshed else faces_of(at_start, column_edges(case), dimensions)
-        self.assembled = build_wall(wall_of(case), surface, comm)
+        self.assembled = build_wall(wall_of(case), surface, comm, evolves=True)
         self.patch = patch_of(surface)
         self.areas = self.assembled.areas
         self.gas = gas_reference(at_start) if case.hot_gas else None

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from transcool.anderson import AndersonMixer
 from transcool.interface import Array, Response
+from transcool.nonlinear import Anderson
 from transcool.parallel import Communicator
 
 ROUNDING = 1e-10
@@ -69,7 +69,7 @@ class WaveformMixer:
 
     def __init__(self, comm: Communicator) -> None:
         self._comm = comm
-        self._mixer = AndersonMixer(_MIXING_DEPTH, noise=1e-6)
+        self._mixer = Anderson(_MIXING_DEPTH)
         self._relaxation = self._measured = _FIRST_RELAXATION
         self._trials: list[_Trial] = []
 

@@ -8,10 +8,9 @@ import numpy as np
 
 from transcool.case import Case, wall_of
 from transcool.coupling.given import FaceLoads, Forcing, GivenLoads, forcing_of
-from transcool.coupling.result import Domains, Result
-from transcool.coupling.stopwatch import Stopwatch
-from transcool.coupling.transient.conclusion import transient_result
-from transcool.coupling.transient.stepping import BreakdownError, Stepper
+from transcool.coupling.result import Domains, Result, Stopwatch
+from transcool.coupling.transient.integrator import BreakdownError, TimeIntegrator
+from transcool.coupling.transient.record import transient_result
 from transcool.parallel import Communicator
 from transcool.porous import build_wall
 
@@ -25,22 +24,23 @@ def march_wall(case: Case, given: GivenLoads, comm: Communicator) -> Result:
     with watch("assembly"):
         wall = build_wall(wall_of(case), given.surface, comm, np.max(fluxes, axis=0) if fluxes else None)
     times = [] if given.times is None else given.times.tolist()
-    stepper = Stepper(case, wall, times)
-    stepper.jumps |= {earlier for earlier, later in pairwise(times) if earlier == later}
-    _warn_of_short_loads(given, stepper.duration)
+    integrator = TimeIntegrator(case, wall, times)
+    integrator.jumps |= {earlier for earlier, later in pairwise(times) if earlier == later}
+    _warn_of_short_loads(given, integrator.duration)
 
     def driver(time: float) -> Forcing:
         return forcing_of(_loads_at(given, time), wall.share, blown=case.model.blowing_correction)
 
     failure = None
     with watch("wall"):
-        moment = stepper.start(driver(0.0))
+        moment = integrator.start(driver(0.0))
         try:
-            moment = stepper.advance(moment, stepper.duration, driver, speaks=True)
+            moment = integrator.advance(moment, integrator.duration, driver, speaks=True)
         except BreakdownError as error:
             moment = error.last
-            failure = str(error)
-    return transient_result(case, Domains(wall, None), moment, watch.read(), failure=failure)
+            failure = error
+    domains = Domains(wall, None, cause=failure)
+    return transient_result(case, domains, moment, watch.read(), failure=None if failure is None else str(failure))
 
 
 def _loads_at(given: GivenLoads, time: float) -> FaceLoads:

@@ -1,14 +1,20 @@
-"""What is kept of a transient: a row for each step, its totals and extremes, and a fixed number of pictures."""
+"""What is kept of a transient, and becomes its result: a row for each step, totals, extremes and pictures."""
 
+import logging
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from math import nextafter
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from transcool.case import Case, case_at, variant
+from transcool.coupling.iteration import Step
+from transcool.coupling.result import Domains, Result, make_result, with_imbalance
 from transcool.interface import Array
+from transcool.logs import holding_warnings
 from transcool.porous import AssembledWall, Columns, findings_of, interior_of
-from transcool.porous.numerical import NumericalInterior, Section, WallState
-from transcool.porous.numerical.ranges import Spans
+from transcool.porous.numerical import Extremes, Fields, NumericalInterior, WallState, range_notes
 
 _SNAPSHOTS = 20
 """Besides that of the start."""
@@ -58,7 +64,7 @@ class Snapshot(NamedTuple):
     """The inside of the wall at one time."""
 
     time: float
-    section: Section
+    fields: Fields
 
 
 class Peak(NamedTuple):
@@ -85,7 +91,7 @@ class Record:
     """In the solid, J."""
     peak: Peak
     pore_mach_number: float
-    spans: Spans
+    extremes: Extremes
     unfed: tuple[float, float] | None
     """The first and the last time at which hot gas would have entered the wall."""
     snapshots: tuple[Snapshot, ...]
@@ -95,7 +101,7 @@ class Record:
         """At t = 0, once a fixed back face has taken its temperature, and with that its heat."""
         interior = _interior(columns)
         peak = _peak(wall, 0.0, columns)
-        empty = Record((), Rates(), initial_heat, heat, peak, 0.0, interior.spans, None, ())
+        empty = Record((), Rates(), initial_heat, heat, peak, 0.0, interior.extremes, None, ())
         gained = Rates() if wall.case.insulated else Rates(backside=initial_heat - heat)
         return empty.after(wall, 0.0, columns, gained, heat)
 
@@ -109,7 +115,7 @@ class Record:
             peak_temperature=comm.max(columns.solid_temperature),
             heat_load=comm.sum(columns.heat_flux * wall.areas),
             mass_flow=comm.sum(columns.mass_flux * wall.areas),
-            reservoir_pressure=interior.section.problem.supply.reservoir_pressure
+            reservoir_pressure=interior.fields.problem.supply.reservoir_pressure
             or comm.max(columns.reservoir_pressure),
             coolant_used=totals.mass,
         )
@@ -123,9 +129,9 @@ class Record:
             heat=heat,
             peak=_peak(wall, time, columns) if is_peak else self.peak,
             pore_mach_number=max(self.pore_mach_number, comm.max(findings.pore_mach_number)),
-            spans=self.spans | interior.spans,
-            unfed=((self.unfed or (time,))[0], time) if interior.is_unfed else self.unfed,
-            snapshots=(*self.snapshots, Snapshot(time, interior.section))
+            extremes=self.extremes | interior.extremes,
+            unfed=((self.unfed or (time,))[0], time) if interior.backflow else self.unfed,
+            snapshots=(*self.snapshots, Snapshot(time, interior.fields))
             if self._is_due(wall, time)
             else self.snapshots,
         )
@@ -155,3 +161,51 @@ class Moment:
     """The step that the error allows, s."""
     earlier: tuple[WallState, float] | None = None
     """The state one step before, and that step's length."""
+
+
+_log = logging.getLogger(__name__)
+
+
+def transient_result(
+    case: Case,
+    domains: Domains,
+    last: Moment,
+    timings: Mapping[str, float],
+    history: Sequence[Step] = (),
+    failure: str | None = None,
+) -> Result:
+    """Its columns are those of the last moment, and its figures cover the whole time. It is collective."""
+    wall = domains.wall
+    assert wall is not None
+    record = last.record
+    reached = case_at(case, nextafter(last.time, 0))  # A table may jump just then.
+    with holding_warnings():  # Those of the whole time follow.
+        at_end = make_result(reached, replace(domains, record=record), last.columns, timings, history, failure)
+    figures = _figures(wall, record)
+    for note in figures["out_of_range"]:
+        _log.warning("%s", note)
+    figures["out_of_range"] += domains.flow.cautions if domains.flow else ()
+    if record.unfed:
+        _log.warning(
+            "Between t = %.4g and %.4g s the gas's pressure was above the coolant's under some of the wall, so hot gas "
+            "would enter it. Those columns carried no flow, and the heating by that gas is left out",
+            *record.unfed,
+        )
+    as_run = variant(case, {"model.lateral_conduction": wall.lateral_conduction})
+    return replace(at_end, case=as_run, summary={**at_end.summary, **figures})
+
+
+def _figures(wall: AssembledWall, record: Record) -> dict[str, Any]:
+    hottest = int(record.peak.temperatures.argmax())
+    heats = {name: heat for name, heat in vars(record.totals).items() if name not in ("exchanged", "mass")}
+    heats["stored"] = record.heat - record.initial_heat
+    return {
+        "peak_temperature": float(record.peak.temperatures[hottest]),
+        "peak_position": {name: float(values[hottest]) for name, values in wall.surface.coordinates.items()},
+        "peak_time": record.peak.time,
+        "coolant_used": record.totals.mass,
+        "reservoir_pressure": max(row.reservoir_pressure for row in record.rows),
+        "pore_mach_number": record.pore_mach_number,
+        "heat_balance": with_imbalance(heats, record.totals.exchanged),
+        "out_of_range": range_notes(wall.case, record.extremes),
+    }

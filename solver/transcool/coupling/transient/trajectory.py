@@ -5,7 +5,9 @@ extrapolated from the last two solves, and then, once the gas is solved over the
 model interpolated to the window's end. The difference between the two measures the error, and sets the next window.
 """
 
-from collections.abc import Iterable
+import logging
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from math import nextafter, sqrt
 from typing import Any, NamedTuple
@@ -14,21 +16,21 @@ import numpy as np
 
 from transcool.case import Case, case_at, wall_of
 from transcool.coupling.builtin import builtin_gas, faces_of, gas_reference
-from transcool.coupling.columns import warn_of_unresolved_peak
+from transcool.coupling.columns import on_its_grids, warn_of_unresolved_peak
 from transcool.coupling.given import Forcing
 from transcool.coupling.iteration import Step, cold_response
-from transcool.coupling.refinement import on_its_grids
-from transcool.coupling.result import Domains, Result
-from transcool.coupling.stopwatch import Stopwatch
-from transcool.coupling.transient.conclusion import transient_result
-from transcool.coupling.transient.flows import Contact, last_flow
-from transcool.coupling.transient.record import Moment
-from transcool.coupling.transient.stepping import BreakdownError, Driver, Stepper, log_progress
+from transcool.coupling.result import Domains, Result, Stopwatch
+from transcool.coupling.transient.integrator import BreakdownError, Driver, TimeIntegrator, log_progress
+from transcool.coupling.transient.record import Moment, transient_result
 from transcool.errors import InputError, SolutionError
+from transcool.hotgas import GasFlow
 from transcool.interface import Array, Loads, Response
 from transcool.logs import holding_warnings, release
 from transcool.porous import AssembledWall, Robin, build_wall, response_of
 
+_log = logging.getLogger(__name__)
+
+_NUMBER = re.compile(r"[-+\d.][-+\d.e]*")
 TOLERANCE = 1.5
 """K between prediction and correction. The correction's own error is about a sixth of that."""
 _ERROR_IN_TIME = 0.3
@@ -40,6 +42,13 @@ _LONGEST_SPAN = 100.0
 """s. The span is the duration up to this, since the wall is no slower in a longer run."""
 _PROBE = 0.01
 """The share by which the wall is warmed to see how the heat flux follows."""
+
+
+class Contact(NamedTuple):
+    """The wall as the gas meets it at one time."""
+
+    time: float
+    wall: Response
 
 
 class _GasModel(NamedTuple):
@@ -66,7 +75,7 @@ def _between(first: _GasModel, second: _GasModel) -> Driver:
 
 
 @dataclass(frozen=True)
-class _Flight:
+class _Trajectory:
     """A run on one pair of grids."""
 
     case: Case
@@ -75,36 +84,38 @@ class _Flight:
     last: Moment
     under_hottest_gas: Contact
     history: list[Step]
-    failure: str | None
+    failure: SolutionError | None
 
     @property
     def peak_temperature(self) -> float:
         return float(self.last.record.peak.temperatures.max())
 
 
-def fly(case: Case, coarse: bool) -> Result:
+def integrate(case: Case, coarse: bool) -> Result:
     """March the case's wall under its gas. A run that breaks down returns what it has, as not converged."""
     watch = Stopwatch()
 
-    def on_grids(case: Case, edges: Array, coarser: _Flight | None) -> _Flight:
-        return _Pilot(case, edges, watch).fly()
+    def on_grids(case: Case, edges: Array, coarser: _Trajectory | None) -> _Trajectory:
+        return _Windows(case, edges, watch).integrate()
 
     with holding_warnings() as warnings:
-        flight, figures = on_its_grids(case, on_grids, coarse=coarse, other_error=_ERROR_IN_TIME)
+        trajectory, figures = on_its_grids(case, on_grids, coarse=coarse, other_error=_ERROR_IN_TIME)
     release(warnings)
-    peak = flight.last.record.peak
-    contacts = [Contact(moment.time, response_of(moment.columns)) for moment in (peak, flight.last)]
+    peak = trajectory.last.record.peak
+    contacts = [Contact(moment.time, response_of(moment.columns)) for moment in (peak, trajectory.last)]
     with watch("hot_gas"):
-        flow = last_flow(flight.case, flight.edges, [flight.under_hottest_gas, *contacts], flight.failure is not None)
-    result = transient_result(
-        case, Domains(flight.wall, flow), flight.last, watch.read(), flight.history, flight.failure
-    )
+        flow = last_flow(
+            trajectory.case, trajectory.edges, [trajectory.under_hottest_gas, *contacts], trajectory.failure is not None
+        )
+    failure = None if trajectory.failure is None else str(trajectory.failure)
+    domains = Domains(trajectory.wall, flow, cause=trajectory.failure)
+    result = transient_result(case, domains, trajectory.last, watch.read(), trajectory.history, failure)
     if result.converged:
-        warn_of_unresolved_peak(flight.wall, peak.temperatures)
+        warn_of_unresolved_peak(trajectory.wall, peak.temperatures)
     return replace(result, summary={**result.summary, **figures})
 
 
-class _Pilot:
+class _Windows:
     """Takes the wall through the windows."""
 
     def __init__(self, case: Case, edges: Array, watch: Stopwatch) -> None:
@@ -112,24 +123,24 @@ class _Pilot:
         self._edges = edges
         self._watch = watch
         self._wall = build_wall(wall_of(case), faces_of(case_at(case, 0), edges))
-        self._stepper = Stepper(case, self._wall)
+        self._integrator = TimeIntegrator(case, self._wall)
         self._history: list[Step] = []
-        self._span = min(self._stepper.duration, _LONGEST_SPAN)
+        self._span = min(self._integrator.duration, _LONGEST_SPAN)
         self._window = _FIRST_WINDOW * self._span
         self._hottest_gas = 0.0
         self._under_hottest_gas = Contact(0.0, cold_response(self._wall))
 
-    def fly(self) -> _Flight:
+    def integrate(self) -> _Trajectory:
         moment = self._start()
         self._watch_gas(moment)
         failure = None
         try:
-            while moment.time < self._stepper.duration:
+            while moment.time < self._integrator.duration:
                 moment = self._to_next_jump(moment)
         except BreakdownError as error:
             moment = error.last
-            failure = str(error)
-        return _Flight(self._case, self._edges, self._wall, moment, self._under_hottest_gas, self._history, failure)
+            failure = error
+        return _Trajectory(self._case, self._edges, self._wall, moment, self._under_hottest_gas, self._history, failure)
 
     def _start(self) -> Moment:
         """The gas's pressure sets a plenum's flow, so the gas is solved before the wall starts."""
@@ -137,14 +148,14 @@ class _Pilot:
         initial = np.full_like(cold.temperature, self._wall.case.sample.initial_temperature)
         try:
             model = self._solve_gas(0.0, Response(initial, cold.mass_flux))
-            return self._stepper.start(_between(model, model)(0.0))
+            return self._integrator.start(_between(model, model)(0.0))
         except SolutionError as error:
             raise type(error)(f"At t = 0 s: {error}") from None
 
     def _to_next_jump(self, moment: Moment) -> Moment:
         """Behind a jump, nothing can be extrapolated from before it."""
-        stepper = self._stepper
-        end = min([stepper.duration, *(time for time in stepper.jumps if time > moment.time)])
+        integrator = self._integrator
+        end = min([integrator.duration, *(time for time in integrator.jumps if time > moment.time)])
         try:
             moment, model = self._settled(moment)
         except SolutionError as error:
@@ -152,7 +163,7 @@ class _Pilot:
         earlier = model
         self._window = _FIRST_WINDOW * self._span
         while moment.time < end:
-            later, moment = self._cross_window(moment, min(end, stepper.next_corner(moment.time)), earlier, model)
+            later, moment = self._cross_window(moment, min(end, integrator.next_corner(moment.time)), earlier, model)
             earlier = model
             model = later
         return moment
@@ -162,7 +173,7 @@ class _Pilot:
         model = self._solve_gas(moment.time, response_of(moment.columns))
         for _ in range(2):
             seen = moment.columns.mass_flux
-            moment = self._stepper.after_jump(moment, _between(model, model)(moment.time))
+            moment = self._integrator.after_jump(moment, _between(model, model)(moment.time))
             if np.abs(moment.columns.mass_flux - seen).max() <= 1e-3 * seen.max():
                 break
             model = self._solve_gas(moment.time, response_of(moment.columns))
@@ -191,12 +202,12 @@ class _Pilot:
             self._window = float(np.clip(ideal, length / 5, max(2.5 * length, self._window)))
             if miss <= TOLERANCE or length <= shortest:
                 self._note(corrected, miss)
-                log_progress(moment, corrected, self._stepper.duration)
+                log_progress(moment, corrected, self._integrator.duration)
                 return later, corrected
 
     def _advance(self, moment: Moment, end: float, driver: Driver) -> Moment:
         with self._watch("wall"):
-            return self._stepper.advance(moment, end, driver)
+            return self._integrator.advance(moment, end, driver)
 
     def _solve_gas(self, time: float, wall: Response, *, just_before: bool = False) -> _GasModel:
         case = case_at(self._case, nextafter(time, 0) if just_before else time)
@@ -221,3 +232,31 @@ class _Pilot:
         self._watch_gas(moment)
         row = moment.record.rows[-1]
         self._history.append(Step(len(self._history) + 1, miss, row.peak_temperature, row.heat_load, row.mass_flow))
+
+
+def last_flow(case: Case, edges: Array, contacts: Sequence[Contact], broke_down: bool) -> GasFlow | None:
+    """The flow at the last contact; None where a run that broke down has none to show.
+
+    It carries the first caution of each kind that any of the contacts gives, and those are logged.
+    """
+    with holding_warnings():
+        flows = [_flow_at(case, edges, contact, broke_down) for contact in contacts]
+    by_kind: dict[str, str] = {}
+    for flow in filter(None, flows):
+        for caution in flow.cautions:
+            by_kind.setdefault(_NUMBER.sub("", caution), caution)
+    for caution in by_kind.values():
+        _log.warning("%s", caution)
+    return flows[-1] and replace(flows[-1], cautions=tuple(by_kind.values()))
+
+
+def _flow_at(case: Case, edges: Array, contact: Contact, broke_down: bool) -> GasFlow | None:
+    case = case_at(case, nextafter(contact.time, 0))
+    gas = builtin_gas(case, edges)
+    try:
+        gas.solve(contact.wall)
+        return gas.flow(wall_of(case).coolant_temperature)
+    except SolutionError as error:
+        if not broke_down:
+            raise SolutionError(f"At t = {contact.time:.5g} s: {error}") from None
+        return None

@@ -7,16 +7,25 @@ import numpy as np
 from transcool.errors import SolutionError
 from transcool.interface import Array, Loads
 from transcool.jit import kernel_array
+from transcool.nonlinear import EXACT
 from transcool.parallel import Communicator
 from transcool.porous.closed_form.interpolation import FEWEST_COLUMNS, Depths, interpolate
 from transcool.porous.closed_form.kernels.march import ColumnLoads, Marched, Span
 from transcool.porous.closed_form.kernels.medium import Medium
 from transcool.porous.closed_form.kernels.polynomials import Level
 from transcool.porous.closed_form.kernels.temperature import SOLID
-from transcool.porous.closed_form.marching import march
-from transcool.porous.closed_form.refusals import check_cooled, choked, frozen
-from transcool.porous.closed_form.states import Descended, StraightInterior, descend_levels, unit_state
-from transcool.porous.solution import Columns, Place, Robin
+from transcool.porous.closed_form.states import (
+    Descended,
+    StraightInterior,
+    check_cooled,
+    choked,
+    descend_levels,
+    first_of,
+    frozen,
+    march,
+    unit_state,
+)
+from transcool.porous.solution import Columns, Place, Robin, with_objection
 from transcool.properties.laws.surface import blown_coefficient
 
 
@@ -29,10 +38,9 @@ class ColumnWall:
     place: Place
     comm: Communicator
 
-    def solve(self, loads: Loads, robin: Robin | None = None) -> Columns:
+    def solve(self, loads: Loads, robin: Robin | None = None, tolerance: float = EXACT) -> Columns:
         heat_flux = responded(self.medium, self.mass_flux, loads.heat_flux, robin)
-        with self.comm.together():
-            return solve_independent(self.medium, self.mass_flux, heat_flux, loads.pressure, self.place)
+        return solve_independent(self.medium, self.mass_flux, heat_flux, loads.pressure, self.place, self.comm)
 
 
 def responded(medium: Medium, mass_flux: Array, heat_flux: Array, robin: Robin | None) -> Array:
@@ -50,34 +58,39 @@ def coefficient_of(medium: Medium, mass_flux: Array | float, robin: Robin) -> Ar
     return blown_coefficient(robin.coefficient, medium.specific_heat * mass_flux) if robin.blown else robin.coefficient
 
 
-def solve_independent(medium: Medium, mass_flux: Array, heat_flux: Array, pressure: Array, place: Place) -> Columns:
-    """Solve each column by itself, or say which has no solution."""
-    check_cooled(medium, place, mass_flux, heat_flux)
+def solve_independent(
+    medium: Medium, mass_flux: Array, heat_flux: Array, pressure: Array, place: Place, comm: Communicator
+) -> Columns:
+    """Solve each column by itself. If one chokes or falls below 0 K, that is the objection on every rank."""
+    with comm.together():
+        check_cooled(medium, place, mass_flux, heat_flux)
     given = ColumnLoads(kernel_array(mass_flux), kernel_array(heat_flux), kernel_array(pressure))
-    ends = (_marched_ends if len(pressure) < FEWEST_COLUMNS else _interpolated_ends)(medium, given, place)
+    ends, refusal = (_marched_ends if len(pressure) < FEWEST_COLUMNS else _interpolated_ends)(medium, given, place)
     interior = StraightInterior(medium, mass_flux, _IndependentField(medium, given))
-    return Columns(pressure, heat_flux, mass_flux, *ends, interior)
+    return with_objection(Columns(pressure, heat_flux, mass_flux, *ends, interior), first_of(refusal, comm))
 
 
-def _marched_ends(medium: Medium, given: ColumnLoads, place: Place) -> Level:
-    """The temperatures at the hot face, and the pressure at the back face."""
+def _marched_ends(medium: Medium, given: ColumnLoads, place: Place) -> tuple[Level, SolutionError | None]:
+    """The temperatures at the hot face and the pressure at the back face, and why they are no solution."""
     found = march(medium, given)
+    refusal = None
     if not found.solved.all():
-        raise _refusal(medium, given, found, place)
+        refusal = _refusal(medium, given, found, place)
+        found.excess[~found.solved] = 0
     squared = np.add(found.excess, given.pressure * given.pressure, out=found.excess)
-    return Level(found.fluid_temperature, found.solid_temperature, np.sqrt(squared, out=squared))
+    return Level(found.fluid_temperature, found.solid_temperature, np.sqrt(squared, out=squared)), refusal
 
 
-def _interpolated_ends(medium: Medium, given: ColumnLoads, place: Place) -> Level:
+def _interpolated_ends(medium: Medium, given: ColumnLoads, place: Place) -> tuple[Level, SolutionError | None]:
     """The same for many columns."""
     ends = Level(*np.empty((3, len(given.pressure))))  # One block takes fewer page faults than three.
     left = interpolate(medium, given, Depths(temperatures=medium.thickness, pressure=0.0), ends)
     if len(left) == len(given.pressure):
         return _marched_ends(medium, given, place)
-    rest = _marched_ends(medium, ColumnLoads(*(load[left] for load in given)), lambda i: place(int(left[i])))
+    rest, refusal = _marched_ends(medium, ColumnLoads(*(load[left] for load in given)), lambda i: place(int(left[i])))
     for values, marched in zip(ends, rest, strict=True):
         values[left] = marched
-    return ends
+    return ends, refusal
 
 
 def _refusal(medium: Medium, loads: ColumnLoads, found: Marched, place: Place) -> SolutionError:

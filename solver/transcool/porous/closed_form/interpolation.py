@@ -23,8 +23,7 @@ from transcool.porous.closed_form.kernels.polynomials import (
     new_block,
 )
 from transcool.porous.closed_form.kernels.temperature import FLUID, SOLID
-from transcool.porous.closed_form.marching import march
-from transcool.porous.closed_form.states import unit_state
+from transcool.porous.closed_form.states import march, unit_state
 from transcool.properties.laws.seepage import ideal_flow_work, pore_mach_number
 from transcool.threads import in_pieces
 

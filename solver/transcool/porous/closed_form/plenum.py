@@ -2,19 +2,20 @@
 
 from dataclasses import dataclass
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
-from transcool.errors import SolutionError
+from transcool.errors import SolutionError, StarvedError
 from transcool.interface import Array, Loads
 from transcool.jit import kernel_array
+from transcool.nonlinear import EXACT
 from transcool.parallel import Communicator
 from transcool.porous.closed_form.columns import responded, solve_independent
 from transcool.porous.closed_form.kernels import search
 from transcool.porous.closed_form.kernels.march import ColumnLoads
 from transcool.porous.closed_form.kernels.medium import Medium
-from transcool.porous.closed_form.marching import march
-from transcool.porous.closed_form.plenum_failures import worst_failure
+from transcool.porous.closed_form.states import march
 from transcool.porous.solution import Columns, Place, Robin
 from transcool.porous.supply import Supply
 from transcool.properties.laws.seepage import ideal_flow_work, resistance
@@ -33,7 +34,7 @@ class PlenumWall:
     place: Place
     comm: Communicator
 
-    def solve(self, loads: Loads, robin: Robin | None = None) -> Columns:
+    def solve(self, loads: Loads, robin: Robin | None = None, tolerance: float = EXACT) -> Columns:
         reservoir_pressure = self.supply.reservoir_pressure or self._delivering_pressure(loads, robin)
         searches = _search(self.medium, reservoir_pressure, loads, robin)
         failures = self.comm.collect(worst_failure(self.medium, reservoir_pressure, searches, loads, robin, self.place))
@@ -41,8 +42,7 @@ class PlenumWall:
             raise max(filter(None, failures)).error(by_pressure=self.supply.reservoir_pressure is not None)
         mass_flux = searches["mass_flux"].copy()
         heat_flux = responded(self.medium, mass_flux, loads.heat_flux, robin)
-        with self.comm.together():
-            return solve_independent(self.medium, mass_flux, heat_flux, loads.pressure, self.place)
+        return solve_independent(self.medium, mass_flux, heat_flux, loads.pressure, self.place, self.comm)
 
     def _delivered(self, mass_flux: Array) -> float:
         # Joined before it is summed, so that the search takes the same steps on any number of ranks.
@@ -99,3 +99,77 @@ def _search(medium: Medium, reservoir_pressure: float, loads: Loads, robin: Robi
         found = march(medium, ColumnLoads(mass_flux, heat_flux, loads.pressure[chosen]))
         active = active[: search.advance(medium, searches, active, found, step > _SECANT_STEPS)]
     return searches
+
+
+_FAULTS = {
+    search.BACKFLOW: "Hot gas would flow into the wall at {}, where its pressure is above the reservoir's",
+    search.RUNAWAY: "There is no steady solution at {}: heating starves the column faster than its coolant cools it",
+    search.FROZEN: "The wall would fall below 0 K at {} (check the heat flux's sign: positive heats the wall)",
+    search.CHOKED: "The coolant chokes at {}",
+}
+
+
+class Failure(NamedTuple):
+    """A column without a solution. Failures order by how far the reservoir pressure must move."""
+
+    distance: float
+    outcome: int
+    place: str
+    given: float
+    needed: float
+
+    def error(self, *, by_pressure: bool) -> SolutionError:
+        """The error for a plenum whose pressure, or else whose mass flow, the case gives."""
+        too_much = self.outcome == search.CHOKED
+        key = "coolant.reservoir_pressure" if by_pressure else "coolant.mass_flow"
+        return (SolutionError if too_much else StarvedError)(
+            f"{_FAULTS[self.outcome].format(self.place)}. The reservoir has {self.given:.7g} Pa, and needs "
+            f"{'less' if too_much else 'more'} than {self.needed:.7g} Pa; {'lower' if too_much else 'raise'} {key}"
+        )
+
+
+def worst_failure(
+    medium: Medium,
+    reservoir_pressure: float,
+    searches: search.Searches,
+    loads: Loads,
+    robin: Robin | None,
+    place: Place,
+) -> Failure | None:
+    """The failure, if there is one, whose remedy serves all the others too."""
+    failed = np.flatnonzero(searches["outcome"] != search.SOLVED)
+    if not len(failed):
+        return None
+    outcome = searches["outcome"][failed]
+    mass_flux = searches["mass_flux"][failed]
+    heat_flux = loads.heat_flux[failed]
+    pressure = loads.pressure[failed]
+    excess = np.zeros(len(failed))
+    at_limit = np.isin(outcome, (search.CHOKED, search.FROZEN))
+    excess[at_limit] = march(medium, ColumnLoads(mass_flux[at_limit], heat_flux[at_limit], pressure[at_limit])).excess
+    # Under a Robin condition the load falls as the wall warms, and any flow will do.
+    if medium.insulated and robin is None:
+        starved = ~at_limit & (heat_flux > 0)
+        excess[starved] = _least_excess(medium, heat_flux[starved], pressure[starved])
+    needed = np.sqrt(pressure**2 + np.nan_to_num(excess))
+    distance = np.abs(needed - reservoir_pressure)
+    i = int(np.argmax(distance))
+    return Failure(distance[i], int(outcome[i]), place(int(failed[i])), reservoir_pressure, needed[i])
+
+
+def _least_excess(medium: Medium, heat_flux: Array, pressure: Array) -> Array:
+    """The least p(0)² - p(L)² of any mass flux, by a ternary search."""
+    high = np.log(heat_flux / (medium.specific_heat * medium.base_temperature)) + 3  # The coolant hardly warms here.
+    low = high - 20
+
+    def excess(log_flux: Array) -> Array:
+        found = march(medium, ColumnLoads(np.exp(log_flux), heat_flux, pressure))
+        return np.nan_to_num(found.excess, nan=np.inf)
+
+    for _ in range(30):
+        left = (2 * low + high) / 3
+        right = (low + 2 * high) / 3
+        falls = excess(left) > excess(right)
+        low = np.where(falls, left, low)
+        high = np.where(falls, high, right)
+    return excess(low)

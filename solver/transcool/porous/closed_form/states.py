@@ -1,4 +1,4 @@
-"""What follows from the temperatures of a wall whose coolant flows straight through it."""
+"""What follows from the temperatures of a wall whose coolant flows straight through it, and when it has none."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -9,8 +9,12 @@ from numpy.typing import NDArray
 
 from transcool.errors import SolutionError
 from transcool.interface import Array
-from transcool.porous.closed_form.kernels.march import Span
+from transcool.jit import kernel_array
+from transcool.parallel import Communicator
+from transcool.porous.closed_form.kernels.lanes import new_lanes
+from transcool.porous.closed_form.kernels.march import ColumnLoads, Marched, Span, march_columns
 from transcool.porous.closed_form.kernels.medium import Medium
+from transcool.porous.closed_form.kernels.momentum import TOLERANCE
 from transcool.porous.closed_form.kernels.polynomials import Level
 from transcool.porous.closed_form.kernels.temperature import (
     FLUID,
@@ -20,8 +24,24 @@ from transcool.porous.closed_form.kernels.temperature import (
     SOLID_SLOPE,
     unit_states,
 )
-from transcool.porous.solution import HeatFlows, Profiles
-from transcool.properties.laws.seepage import ideal_flow_work
+from transcool.porous.solution import HeatFlows, Place, Profiles
+from transcool.properties.laws.seepage import choking_pressure, ideal_flow_work
+
+
+def march(
+    medium: Medium,
+    given: ColumnLoads,
+    span: Span | None = None,
+    excess: Array | None = None,
+    tolerance: float = TOLERANCE,
+) -> Marched:
+    """Take the columns through a span, by default the wall, from the `excess` at its top."""
+    loads = ColumnLoads(*map(kernel_array, given))
+    count = len(loads.pressure)
+    at_top = np.zeros(count) if excess is None else excess.copy()
+    found = Marched(np.empty(count), np.empty(count), at_top, np.empty(count, dtype=bool))
+    march_columns(medium, span or Span(0.0, medium.thickness), loads, found, tolerance, new_lanes())
+    return found
 
 
 def unit_state(medium: Medium, mass_flux: Array, y: float) -> Array:
@@ -113,4 +133,55 @@ class StraightInterior:
             fluid_conduction=medium.effective_fluid_conductivity * face[FLUID_SLOPE],
             coolant=medium.specific_heat * self.mass_flux * face[SOLID],
             backside=lost,
+        )
+
+
+def ideal_choking_pressure(medium: Medium, mass_flux: Array, fluid_temperature: Array) -> Array:
+    """The pressure at which coolant of this temperature chokes in the pores, Pa."""
+    return choking_pressure(mass_flux, medium.porosity, ideal_flow_work(medium.gas_constant, fluid_temperature))
+
+
+def _safe_pressure(medium: Medium, mass_flux: Array, face_temperature: Array) -> Array:
+    """Above this pressure at the hot face nothing chokes. Coolant that is warmer further in needs the margin."""
+    face_temperature = np.maximum(face_temperature, 0)
+    hottest = np.maximum(face_temperature, medium.base_temperature)
+    margin = ideal_choking_pressure(medium, mass_flux, hottest - face_temperature)
+    return ideal_choking_pressure(medium, mass_flux, hottest) + margin
+
+
+def choked(
+    medium: Medium, place: str, mass_flux: float, heat_flux: float, pressure: float, fluid: float
+) -> SolutionError:
+    """The error for a column whose coolant would reach the speed of sound; `fluid` is its Tf(L)."""
+    needed = _safe_pressure(medium, np.array([mass_flux]), np.array([fluid]))[0]
+    trials = mass_flux * np.geomspace(1e-9, 1, 20_000)
+    face = medium.base_temperature + heat_flux * unit_state(medium, trials, medium.thickness)[FLUID]
+    largest = trials[_safe_pressure(medium, trials, face) < pressure].max(initial=0)
+    return SolutionError(
+        f"The coolant chokes at {place}: {mass_flux:.4g} kg/(m² s) cannot leave the pores at {pressure:.6g} Pa. "
+        f"Raise the pressure above {needed:.6g} Pa, or lower the mass flux (coolant.mass_flow, or the loads' "
+        f"mass_flux) to about {largest:.4g} kg/(m² s), {100 * largest / mass_flux:.3g}% of it"
+    )
+
+
+def frozen(medium: Medium, place: str, heat_flux: float, temperature: float) -> SolutionError:
+    """The error for a column that would fall to `temperature`, which is below 0 K."""
+    share = medium.base_temperature / (medium.base_temperature - temperature)
+    return SolutionError(
+        f"The wall would fall below 0 K at {place}, to {temperature:.4g} K. Scale the heat flux down to less than "
+        f"{100 * share:.3g}%, which is {share * heat_flux:.6g} W/m² there, or check its sign: positive heats the wall"
+    )
+
+
+def first_of(refusal: SolutionError | None, comm: Communicator) -> SolutionError | None:
+    """That of the lowest rank which has one."""
+    return next(filter(None, comm.collect(refusal)), None)
+
+
+def check_cooled(medium: Medium, place: Place, mass_flux: Array, heat_flux: Array) -> None:
+    """Refuse a loaded column that has neither coolant nor a back face to lose its heat to."""
+    if medium.insulated and (uncooled := np.flatnonzero((mass_flux == 0) & (heat_flux != 0))).size:
+        raise SolutionError(
+            f"There is no steady solution at {place(int(uncooled[0]))}: no coolant flows, and the back face is "
+            "insulated. Give a mass flux above 0, or sample.backside_temperature in place of the supply temperature"
         )

@@ -3,20 +3,21 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial, reduce
+from itertools import product
+from math import comb
 from operator import or_
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.polynomial import chebyshev
 
 from transcool.case import WallCase
 from transcool.interface import Array, Indices, Loads
-from transcool.porous.numerical.guessing import Guesser, conditions_of
-from transcool.porous.numerical.interior import NumericalInterior
-from transcool.porous.numerical.pace import TOLERANCE
-from transcool.porous.numerical.ranges import Spans, range_notes
+from transcool.nonlinear import EXACT
+from transcool.porous.numerical.findings import Extremes, range_notes
 from transcool.porous.numerical.shape import Shape
 from transcool.porous.numerical.state import Problem, WallState
-from transcool.porous.numerical.wall import NumericalWall
+from transcool.porous.numerical.wall import NumericalInterior, NumericalWall
 from transcool.porous.solution import Columns, Findings, HeatFlows, Place, Profiles, Robin, findings_of, interior_of
 from transcool.porous.supply import Supply
 from transcool.threads import in_threads
@@ -38,7 +39,7 @@ class BatchedWall:
         self._shape = shape
         self._supply = supply
 
-    def solve(self, loads: Loads, robin: Robin | None = None) -> Columns:
+    def solve(self, loads: Loads, robin: Robin | None = None, tolerance: float = EXACT) -> Columns:
         mass_flux = self._supply.mass_flux
         # The flow sets the thermal layers, so columns of a similar flow can share few elements.
         order = np.argsort(loads.pressure if mass_flux is None else mass_flux, kind="stable")
@@ -47,7 +48,7 @@ class BatchedWall:
         solved = in_threads(_Batch.results, interior.batches)
         findings = Findings(
             objection=next((each.findings.objection for each in solved if each.findings.objection), None),
-            range_notes=range_notes(self._case, reduce(or_, (each.spans for each in solved))),
+            range_notes=range_notes(self._case, reduce(or_, (each.extremes for each in solved))),
             **interior.joined([_arrays_of(each.findings) for each in solved]),
         )
         return Columns(**interior.joined([each.arrays for each in solved]), _interior=interior, _findings=findings)
@@ -62,7 +63,7 @@ class BatchedWall:
         conditions = conditions_of(_part(problem, group))
         drawn = np.random.default_rng(0).integers(len(group), size=_SAMPLE)
         sample = np.unique([*drawn, *conditions.argmin(axis=1), *conditions.argmax(axis=1)])
-        guesser = Guesser(conditions, sample, _interior(batch(sample).solve()).section.state)
+        guesser = Guesser(conditions, sample, _interior(batch(sample).solve()).fields.state)
         return [batch(members)._replace(guess=partial(guesser, members)) for members in parts]
 
 
@@ -71,7 +72,7 @@ class _Results(NamedTuple):
 
     arrays: dict[str, Array]
     findings: Findings
-    spans: Spans
+    extremes: Extremes
 
 
 class _Batch(NamedTuple):
@@ -86,14 +87,16 @@ class _Batch(NamedTuple):
     def solve(self, tolerance: float = _TOLERANCE) -> Columns:
         whole = self.shape
         place = partial(_place, whole.place, self.chosen)
-        shape = Shape(whole.x[self.chosen], whole.areas[self.chosen], place, whole.thickness)
+        shape = Shape(
+            whole.x[self.chosen], whole.areas[self.chosen], whole.passable[self.chosen], place, whole.thickness
+        )
         part = _part(self.problem, self.chosen)
         wall = NumericalWall(self.case, shape, part.supply, self.guess() if self.guess else None)
         return wall.solve(part.loads, part.robin, tolerance)
 
     def results(self) -> _Results:
         columns = self.solve()
-        return _Results(_arrays_of(columns), findings_of(columns), _interior(columns).spans)
+        return _Results(_arrays_of(columns), findings_of(columns), _interior(columns).extremes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +115,7 @@ class _Batches:
         return Profiles(**self.joined([_arrays_of(batch.solve().profiles(y)) for batch in self.batches]))
 
     def heat_flows(self) -> HeatFlows:
-        flows = [_arrays_of(interior_of(batch.solve(TOLERANCE)).heat_flows()) for batch in self.batches]
+        flows = [_arrays_of(interior_of(batch.solve(EXACT)).heat_flows()) for batch in self.batches]
         return HeatFlows(**self.joined(flows))
 
     def warming(self, extra_heat_flux: Array) -> Array:
@@ -150,3 +153,47 @@ def _interior(columns: Columns) -> NumericalInterior:
     interior = interior_of(columns)
     assert isinstance(interior, NumericalInterior)
     return interior
+
+
+_MOST_TERMS = 90
+_HIGHEST_DEGREE = 8
+_SPECIFIC_HEAT = 1e3
+"""J/(kg K), of the size of any coolant's."""
+
+
+def conditions_of(problem: Problem) -> Array:
+    """A row for each quantity that may differ between the columns, in a form that their states follow smoothly."""
+    assert problem.supply.mass_flux is not None
+    flow = problem.supply.mass_flux + 1e-3 * problem.supply.mass_flux.max() + 1e-100
+    rows = [problem.loads.heat_flux / flow, np.log(flow), np.log(problem.loads.pressure)]
+    if problem.robin:
+        rows += [np.log1p(problem.robin.coefficient / (_SPECIFIC_HEAT * flow)), problem.robin.temperature]
+    return np.array(rows)
+
+
+class Guesser:
+    """A least-squares polynomial in the columns' conditions, through the states of a sample of them."""
+
+    def __init__(self, conditions: Array, sample: Indices, solved: WallState) -> None:
+        self._solved = solved
+        varying = conditions[np.ptp(conditions, axis=1) > 1e-12 * np.abs(conditions).max(axis=1)]
+        self._scaled = 2 * (varying - varying.min(axis=1, keepdims=True)) / np.ptp(varying, axis=1, keepdims=True) - 1
+        kinds = len(varying)
+        self._degree = max(d for d in range(_HIGHEST_DEGREE + 1) if comb(d + kinds, kinds) <= _MOST_TERMS)
+        powers = [term for term in product(range(self._degree + 1), repeat=kinds) if sum(term) <= self._degree]
+        self._powers = np.array(powers, dtype=int)
+        values = solved.packed()
+        self._coefficients = np.linalg.lstsq(self._terms(sample).T, values, rcond=1e-8)[0]
+        self._least = values.min(axis=0) - 0.2 * np.abs(values.min(axis=0))
+
+    def __call__(self, columns: Indices) -> WallState:
+        values = self._terms(columns).T @ self._coefficients
+        return self._solved.unpacked(np.maximum(values, self._least, out=values))
+
+    def _terms(self, columns: Indices) -> Array:
+        terms = np.ones((len(self._powers), len(columns)))
+        for values, powers in zip(self._scaled[:, columns], self._powers.T, strict=True):
+            polynomials = chebyshev.chebvander(values, self._degree).T
+            for term in np.flatnonzero(powers):
+                terms[term] *= polynomials[powers[term]]
+        return terms

@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 
 from transcool.case import Curve, Layer, WallCase
 from transcool.interface import Array
-from transcool.porous.numerical.elements import DEGREE, Depths
+from transcool.porous.numerical.grid import DepthGrid, Scales
+from transcool.porous.numerical.kernels.element import DEGREE
 from transcool.porous.numerical.shape import Shape
+from transcool.porous.numerical.state import Flow, Problem
 from transcool.properties.coolant import CoolantModel
 from transcool.properties.curves import Varying, integral_to, slope_at, value_at
-from transcool.properties.materials import open_at
 
 Law = Callable[[Varying, Array], Array]
 
@@ -25,24 +26,24 @@ class Body:
     case: WallCase
     coolant: CoolantModel
     shape: Shape
-    depths: Depths
+    grid: DepthGrid
     _fixed_values: dict[str, Array] = field(default_factory=dict)
     _last_datum: dict[float, float] = field(default_factory=dict)
 
     @property
     def points(self) -> tuple[int, int, int]:
         """The shape of an array at points."""
-        return len(self.shape.x), len(self.depths), DEGREE + 1
+        return len(self.shape.x), len(self.grid), DEGREE + 1
 
     @cached_property
-    def open(self) -> NDArray[np.bool_]:
-        """Whether coolant can pass through each column."""
-        return open_at(self.case.layers, self.shape.x)
+    def passable(self) -> NDArray[np.bool_]:
+        """Whether coolant can pass through each element."""
+        return self.shape.passable[:, self.grid.layer, None]
 
     @cached_property
     def area(self) -> Array:
         """Over that of the hot face."""
-        return self.depths.at_points(self.shape.area_ratios(self.case.thickness - self.depths.y))
+        return self.grid.at_points(self.shape.area_ratios(self.case.thickness - self.grid.y))
 
     @cached_property
     def solid_area(self) -> Array:
@@ -52,12 +53,12 @@ class Body:
     @cached_property
     def volume(self) -> Array:
         """That each point stands for, per area of the hot face, m."""
-        return self.area * self.depths.weights
+        return self.area * self.grid.weights
 
     @cached_property
     def basis(self) -> Array:
         """The share of each of the network's Laplacians at each node."""
-        return self.shape.basis(self.case.thickness - self.depths.y)
+        return self.shape.basis(self.case.thickness - self.grid.y)
 
     @cached_property
     def porosity(self) -> Array:
@@ -66,7 +67,7 @@ class Body:
     @cached_property
     def open_porosity(self) -> Array:
         """The share of the volume in which coolant conducts heat."""
-        return self.porosity * self.open[:, None, None]
+        return self.porosity * self.passable
 
     @cached_property
     def flow_porosity(self) -> Array:
@@ -101,7 +102,7 @@ class Body:
 
     def specific_energy(self, solid: Array) -> Array:
         """Of the solid at points, from its temperatures at nodes, J/kg."""
-        points = self.depths.at_points(solid)
+        points = self.grid.at_points(solid)
         specific = [
             integral_to(layer.specific_heat or 0.0, points[:, self._elements_of(index)])
             for index, layer in enumerate(self.case.layers)
@@ -116,7 +117,7 @@ class Body:
         """How that rises with the temperature."""
         if not self.follows("specific_heat", "temperature"):
             return self._fixed_capacity
-        return self.summed(self._mass * self.values("specific_heat", temperature=self.depths.at_points(solid)))
+        return self.summed(self._mass * self.values("specific_heat", temperature=self.grid.at_points(solid)))
 
     @cached_property
     def _fixed_capacity(self) -> Array:
@@ -127,7 +128,20 @@ class Body:
         return self.volume * (1 - self.porosity) * self.values("density")
 
     def _elements_of(self, layer: int) -> slice:
-        return slice(*np.searchsorted(self.depths.layer, [layer, layer + 1]))
+        return slice(*np.searchsorted(self.grid.layer, [layer, layer + 1]))
+
+    def pressure(self, problem: Problem, excess: Array) -> Array:
+        """At the nodes that have this excess, Pa. The parts of a face share it, since only its mean meets the gas's."""
+        face = problem.loads.pressure[:, None] ** 2
+        squared = face + self.shape.face_means(excess)
+        return np.sqrt(np.maximum(squared, 1e-6 * face, out=squared), out=squared)
+
+    def scales(self, problem: Problem, flow: Flow, temperature: float) -> Scales:
+        """What sets the thermal layers in this flow of coolant at this temperature. It is collective."""
+        comm = self.shape.comm
+        coolant = self.coolant.state(np.array([temperature]), np.array([comm.max(problem.loads.pressure)]))
+        conductivity = 0.0 if self.case.model.fluid_conduction == "off" else float(coolant.conductivity[0])
+        return Scales(float(coolant.specific_heat[0]) * comm.max(flow.inflow), conductivity)
 
     def datum(self, temperature: float) -> float:
         """An enthalpy near that of the supply, J/kg. Counting from it keeps the digits of a small rise."""
@@ -140,7 +154,7 @@ class Body:
         """At each node, the sum over its points of values that may be the same for all columns or points."""
         if points.shape[1:] != self.points[1:]:
             points = np.broadcast_to(points, (len(points), *self.points[1:]))
-        return self.depths.summed(points)
+        return self.grid.summed(points)
 
     def follows(self, key: str, argument: str) -> bool:
         """Whether a material's key is a table against this argument in any layer."""
@@ -178,7 +192,7 @@ class Body:
         return np.concatenate([np.broadcast_to(part, (columns, part.shape[1], points)) for part in parts], axis=1)
 
     def _where_open(self, values: Array) -> Array:
-        return values if self.open.all() else np.where(self.open[:, None, None], values, 1.0)
+        return values if self.passable.all() else np.where(self.passable, values, 1.0)
 
 
 def _argument(layer: Layer, key: str) -> str:

@@ -1,6 +1,7 @@
 """Coolant that may also flow along the wall. The unknown is p² at the nodes, and each node's mass must balance.
 
-Hot gas cannot enter: where the pressure beneath the hot face would fall below the gas's, that face is shut.
+Hot gas cannot enter: where the pressure beneath the hot face would fall below the gas's, that face is shut. A face that
+is split blows evenly, as the gas takes it to, and meets the gas's pressure in the mean.
 """
 
 from typing import NamedTuple
@@ -10,16 +11,21 @@ from numpy.typing import NDArray
 
 from transcool.interface import Array
 from transcool.porous.numerical.body import Body
-from transcool.porous.numerical.elements import WEIGHTS
-from transcool.porous.numerical.flow import Flow
-from transcool.porous.numerical.linear.network import Sheets
-from transcool.porous.numerical.linear.solvers import PINNED
-from transcool.porous.numerical.state import Pressures, Problem, WallState
+from transcool.porous.numerical.kernels.transport import Transport
+from transcool.porous.numerical.linear import PINNED, Factorisation, Jacobian
+from transcool.porous.numerical.network import LateralDiffusion
+from transcool.porous.numerical.state import Flow, Problem, WallState
 from transcool.porous.numerical.straight import StraightFlow
-from transcool.porous.numerical.system import Slopes, System
-from transcool.porous.numerical.transport import Transport
 from transcool.properties.coolant import CoolantState
 from transcool.properties.laws.seepage import driven_mass_flux, resistance
+
+_NEAR = 0.1
+"""The change of the flow in a step, as a share of its largest, under which the temperatures can be found in it."""
+_MOST_STEPS = 30
+_FIRMLY = 1e7
+_LOOSELY = 1e-3
+"""How a split face's mean pressure and that of each part are held, against the conductance through the wall. Without
+the second, parts that no lateral flow joins would have no pressure."""
 
 
 class _Seepage(NamedTuple):
@@ -28,69 +34,81 @@ class _Seepage(NamedTuple):
     through: Array
     mass_flux: Array
     sideways: Array
-    lack: Array
+    losses: Array
     """What each node loses to the others."""
-    mobility: Array
-    """How the flow through the wall follows -d(p²)/dy, at points."""
-    sheets: Sheets
+    tangent: Array
+    secant: Array
+    """The flow through the wall against -d(p²)/dy, at points: its slope, and its ratio."""
+    diffusion: LateralDiffusion
+
+
+class _Rise(NamedTuple):
+    """How the wall answers a unit rise of p² in the plenum."""
+
+    excess: Array
+    weights: Array
+    """The same, but 0 on every face that blows."""
+    losses: Array
+    """That those would cause at the nodes, per m² of the hot face."""
 
 
 class CrossFlow:
-    """It implements `FlowModel`, on a line of columns."""
+    """The coolant's momentum and continuity in a line of columns. It is collective."""
 
     pressure_weight = 0.1
+    """How much a relative change of the pressures counts against one of the temperatures."""
 
     def __init__(self, body: Body) -> None:
         assert body.shape.network is not None
         self._body = body
         self._network = body.shape.network
-        self._system = System(body)
-        self._anisotropy = body.open[:, None, None] * body.values("permeability_along") / body.permeability
+        self._jacobian = Factorisation(body)
+        self._rise: _Rise | None = None
+        self._anisotropy = body.passable * body.values("permeability_along") / body.permeability
+        self._wetted = body.summed(body.passable.astype(float)) > 0
 
-    def improve(self, problem: Problem, state: WallState, coolant: CoolantState) -> tuple[Pressures, Flow]:
+    def improve(self, problem: Problem, state: WallState, coolant: CoolantState) -> Flow:
+        """A flow near that which these properties at nodes give, from the pressures of a state on."""
         if self._is_dry(problem):
             return StraightFlow(self._body).improve(problem, state, coolant)
-        seepage = self._seepage(problem, state.pressures.excess, coolant)
-        residual, pinned = self._balances(problem, state.pressures.excess, seepage)
-        held = pinned.astype(float)
-        slopes = Slopes(
-            transports=[Transport(seepage.mobility)],
-            local=PINNED * held[..., None, None],
-            sheets=seepage.sheets,
-            carriage=None,
-            watched=(seepage.mobility, seepage.sheets.conductance, 1 + held),
-        )
-        self._system.update(slopes, tolerance=0.15)
-        excess = state.pressures.excess - self._system.approximate(residual)
-        return self._with_flow(problem, excess, pinned, self._seepage(problem, excess, coolant))
+        comm = self._body.shape.comm
+        excess = state.excess
+        seepage = self._seepage(problem, excess, coolant)
+        for count in range(_MOST_STEPS):
+            blows = self._blowing_faces(excess, seepage)
+            # Forchheimer's drag flattens the flow's rise, so far from the solution its tangent would overshoot.
+            excess = excess + self._step(problem, excess, blows, seepage, seepage.secant if count else seepage.tangent)
+            before, seepage = seepage, self._seepage(problem, excess, coolant)
+            if comm.max(np.abs(seepage.through - before.through)) <= _NEAR * comm.max(np.abs(seepage.through)):
+                break
+        return self._flow(problem, excess, blows, seepage)
 
     def _is_dry(self, problem: Problem) -> bool:
         """Without any coolant the wall only conducts, whatever the gas's pressure."""
         supply = problem.supply
         comm = self._body.shape.comm
         if supply.reservoir_pressure is not None:
-            return comm.max(supply.reservoir_pressure - problem.loads.pressure[self._body.open]) <= 0
+            return comm.max(supply.reservoir_pressure - problem.loads.pressure[self._wetted[:, 0]]) <= 0
         return supply.mass_flux is not None and comm.max(supply.mass_flux) == 0
 
     def _seepage(self, problem: Problem, excess: Array, coolant: CoolantState) -> _Seepage:
         body = self._body
-        depths = body.depths
+        grid = body.grid
         network = self._network
         gas_pressure = problem.loads.pressure
-        flow_work = depths.at_points(coolant.flow_work)
-        viscous = depths.at_points(coolant.viscosity) / body.permeability
+        flow_work = grid.at_points(coolant.flow_work)
+        viscous = grid.at_points(coolant.viscosity) / body.permeability
 
         beyond = network.beyond(gas_pressure)
         step = ((gas_pressure[network.column] - beyond) * (gas_pressure[network.column] + beyond))[:, None]
         fall = excess[network.column] - network.beyond(excess) + step
-        excess_points = depths.at_points(excess)
-        slope = depths.slopes(excess_points)
-        squared = np.maximum(gas_pressure[:, None, None] ** 2 + excess_points, 1e-6 * gas_pressure[:, None, None] ** 2)
+        slope = grid.slopes(grid.at_points(excess))
         drive = -slope / (2 * flow_work)
-        drive_along = depths.at_points(self._gradient_along(fall)) / (2 * flow_work)
+        drive_along = grid.at_points(self._gradient_along(fall)) / (2 * flow_work)
 
+        squared = grid.at_points(body.pressure(problem, excess) ** 2)
         # The inertia of a coolant that expands on its way out adds to Forchheimer's term.
-        expansion = depths.slopes(flow_work / body.area) * body.area / flow_work - slope / (2 * squared)
+        expansion = grid.slopes(flow_work / body.area) * body.area / flow_work - grid.slopes(squared) / (2 * squared)
         inertial = np.maximum(body.inertial_drag + np.sign(drive) * expansion / body.flow_porosity**2, 0)
         # The Forchheimer coefficient is a length, and scales like the pores: with the root of the permeability.
         inertial_along = body.inertial_drag * np.sqrt(self._anisotropy)
@@ -101,68 +119,106 @@ class CrossFlow:
             mass_flux = driven_mass_flux(viscous, inertial, np.hypot(drive, like_through))
 
         drag = resistance(viscous, inertial, mass_flux)
-        through = body.open[:, None, None] * body.area * drive / drag
-        sheets = Sheets(depths.summed(depths.weights * ease_along / (2 * flow_work)), body.basis, fields=1)
-        sideways = network.conductances(sheets) * fall
+        through = body.passable * body.area * drive / drag
+        diffusion = LateralDiffusion(grid.summed(grid.weights * ease_along / (2 * flow_work)), body.basis, fields=1)
+        sideways = network.conductances(diffusion) * fall
         steepening = inertial * (drive / drag) ** 2 / np.maximum(mass_flux, 1e-200)
-        mobility = body.area / (2 * flow_work * (drag + steepening))
-        lack = depths.outflows(through) + network.total(sideways)
-        return _Seepage(through, mass_flux * body.open[:, None, None], sideways, lack, mobility, sheets)
+        secant = body.passable * body.area / (2 * flow_work * drag)
+        losses = grid.outflows(through) + network.total(sideways)
+        return _Seepage(
+            through, mass_flux * body.passable, sideways, losses, secant * drag / (drag + steepening), secant, diffusion
+        )
 
     def _gradient_along(self, fall: Array) -> Array:
         """The size of the gradient along the wall at nodes, from its fall across each link."""
         body = self._body
         network = self._network
         assert body.shape.link_gradients is not None
-        joined = body.open[network.column] * network.beyond(body.open.astype(float))
-        gradient = network.total(joined[:, None] * fall * body.shape.link_gradients[:, None])
-        return np.abs(gradient) / body.shape.stretches_along(body.case.thickness - body.depths.y)
+        joined = self._wetted[network.column] * network.beyond(self._wetted.astype(float))
+        gradient = network.total(joined * fall * body.shape.link_gradients[:, None])
+        return np.abs(gradient) / body.shape.stretches_along(body.case.thickness - body.grid.y)
 
-    def _balances(self, problem: Problem, excess: Array, seepage: _Seepage) -> tuple[Array, NDArray[np.bool_]]:
-        """The residual of each node, and whether its pressure is held."""
-        body = self._body
-        supply = problem.supply
-        residual = seepage.lack.copy()
+    def _blowing_faces(self, excess: Array, seepage: _Seepage) -> NDArray[np.bool_]:
+        """For each column, whether its face is at the gas's pressure, or else shut."""
+        conductance = seepage.tangent[:, -1, -1] / self._body.case.thickness
+        return self._wetted[:, -1] & (
+            self._body.shape.face_means(conductance * excess[:, -1] - seepage.losses[:, -1]) >= 0
+        )
+
+    def _step(
+        self, problem: Problem, excess: Array, blows: NDArray[np.bool_], seepage: _Seepage, mobility: Array
+    ) -> Array:
+        """Newton's step of the pressures, if the flow through the wall follows their slope by this `mobility`."""
+        shape = self._body.shape
+        residual = seepage.losses.copy()
+        held = PINNED * ~self._wetted
         target = np.zeros(excess.shape)
-        pinned = np.zeros(excess.shape, dtype=bool)
-        if supply.mass_flux is None:
-            target[:, 0] = excess[:, 0] + self._reservoir_miss(problem, excess, seepage)
-            pinned[:, 0] = True
+        if problem.supply.mass_flux is None:
+            target[:, 0] = self._wetted[:, 0] * self._reservoir_excess(problem, excess)
+            held[:, 0] = PINNED
         else:
-            residual[:, 0] -= supply.mass_flux
-        conductance = seepage.mobility[:, -1, -1] / body.case.thickness
-        pinned[:, -1] = -seepage.lack[:, -1] + conductance * excess[:, -1] >= 0
-        pinned[~body.open] = True
-        target[~body.open] = 0
-        return np.where(pinned, PINNED * (excess - target), residual), pinned
+            residual[:, 0] -= problem.supply.mass_flux
+        held_in_the_mean = None
+        if shape.split is None:
+            held[blows, -1] = PINNED
+        else:
+            conductance = blows * shape.face_means(seepage.secant[:, -1, -1]) / shape.thickness
+            held_in_the_mean = _FIRMLY * conductance
+            held[:, -1] += _LOOSELY * conductance
+            residual[:, -1] += held_in_the_mean * shape.face_means(excess[:, -1])
+            residual[:, -1] -= blows * shape.face_means(seepage.losses[:, -1])
+        residual += held * (excess - target)
 
-    def _reservoir_miss(self, problem: Problem, excess: Array, seepage: _Seepage) -> Array:
-        """How far p² on each back face lies below the plenum's."""
-        body = self._body
-        comm = body.shape.comm
+        watched = (mobility, seepage.diffusion.conductance, 1.0 + blows)
+        jacobian = Jacobian(
+            [Transport(mobility)], held[..., None, None], seepage.diffusion, None, watched, held_in_the_mean
+        )
+        if not self._jacobian.serves(jacobian, tolerance=0.15):
+            self._jacobian.renew(jacobian)
+            self._rise = None
+        step = -self._jacobian.approximate(residual)
+        if problem.supply.mass_flow is None:
+            return step
+        return step + self._delivering(problem.supply.mass_flow, blows, seepage, mobility, step)
+
+    def _reservoir_excess(self, problem: Problem, excess: Array) -> Array:
+        """The plenum's over each column's gas. Under a given mass flow it keeps its present level."""
+        comm = self._body.shape.comm
         gas_pressure = problem.loads.pressure
-        supply = problem.supply
-        reference = supply.reservoir_pressure or comm.max(gas_pressure)
-        miss = (reference - gas_pressure) * (reference + gas_pressure) - excess[:, 0]
-        if supply.mass_flow is None:
-            return miss
-        # Every element passes the whole flow. Weighted by their resistances, no thin one can upset the mean.
-        areas = body.open * body.shape.areas
-        resistances = np.sum(body.depths.weights / seepage.mobility, axis=2)
-        own = areas @ np.column_stack([1 / resistances, seepage.through @ WEIGHTS])
-        conductances, passing = np.split(np.sum(comm.collect(own), axis=0), 2)
-        conductance = areas / resistances.sum(axis=1)
-        lacking = supply.mass_flow - np.average(passing, weights=1 / conductances) - comm.sum(conductance * miss)
-        return miss + lacking / comm.sum(conductance)
+        reference = problem.supply.reservoir_pressure or comm.max(gas_pressure)
+        over_gas = (reference - gas_pressure) * (reference + gas_pressure)
+        if problem.supply.mass_flow is None:
+            return over_gas
+        return over_gas + comm.max((excess[:, 0] - over_gas)[self._wetted[:, 0]])
 
-    def _with_flow(
-        self, problem: Problem, excess: Array, pinned: NDArray[np.bool_], seepage: _Seepage
-    ) -> tuple[Pressures, Flow]:
-        is_open = self._body.open
-        inflow = is_open * seepage.lack[:, 0] if problem.supply.mass_flux is None else problem.supply.mass_flux
-        outflow = -seepage.lack[:, -1] * (is_open & pinned[:, -1])
-        imbalance = seepage.lack.copy()
+    def _delivering(
+        self, mass_flow: float, blows: NDArray[np.bool_], seepage: _Seepage, mobility: Array, step: Array
+    ) -> Array:
+        """What a step of the pressures lacks for the plenum to deliver this flow.
+
+        The nodes' losses, weighted with the answer to a rise of the plenum, sum to the inflow. Unlike those of the back
+        face alone, they do not magnify the round-off of thin elements.
+        """
+        shape = self._body.shape
+        grid = self._body.grid
+        if self._rise is None:
+            source = np.zeros(step.shape)
+            source[:, 0] = PINNED * self._wetted[:, 0]
+            excess = self._jacobian.approximate(source)
+            weights = excess.copy()
+            weights[blows, -1] = 0
+            losses = grid.outflows(-mobility * grid.slopes(grid.at_points(weights)))
+            self._rise = _Rise(excess, weights, losses + self._network.outflows(seepage.diffusion, weights))
+        rise = self._rise
+        delivered = shape.comm.sum(shape.areas @ (rise.weights * seepage.losses + rise.losses * step))
+        return rise.excess * (mass_flow - delivered) / shape.comm.sum(shape.areas @ (rise.excess * rise.losses))
+
+    def _flow(self, problem: Problem, excess: Array, blows: NDArray[np.bool_], seepage: _Seepage) -> Flow:
+        inflow = (
+            seepage.losses[:, 0] * self._wetted[:, 0] if problem.supply.mass_flux is None else problem.supply.mass_flux
+        )
+        outflow = -seepage.losses[:, -1] * blows
+        imbalance = seepage.losses.copy()
         imbalance[:, 0] -= inflow
         imbalance[:, -1] += outflow
-        flow = Flow(seepage.through, inflow, outflow, seepage.mass_flux, seepage.sideways, imbalance)
-        return Pressures(excess, seepage.through[:, 0, 0]), flow
+        return Flow(excess, seepage.through, inflow, outflow, seepage.mass_flux, seepage.sideways, imbalance)

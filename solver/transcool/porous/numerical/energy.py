@@ -12,19 +12,34 @@ import numpy as np
 from transcool.interface import Array
 from transcool.jit import kernel_array
 from transcool.porous.numerical.body import Body
-from transcool.porous.numerical.elements import DEGREE
-from transcool.porous.numerical.face import heating_of
-from transcool.porous.numerical.flow import Flow
-from transcool.porous.numerical.linear.network import Carriage, Sheets
-from transcool.porous.numerical.linear.solvers import PINNED
-from transcool.porous.numerical.state import FACES, FLUID, PHASES, SOLID, Problem, WallState, interleaved
-from transcool.porous.numerical.system import Slopes
-from transcool.porous.numerical.transport import NOTHING, Transport, add_advection, add_diffusion
+from transcool.porous.numerical.kernels.element import DEGREE
+from transcool.porous.numerical.kernels.transport import NOTHING, Transport, add_advection, add_diffusion
+from transcool.porous.numerical.linear import PINNED, Jacobian, flat
+from transcool.porous.numerical.network import LateralAdvection, LateralDiffusion
+from transcool.porous.numerical.state import FACES, FLUID, PHASES, SOLID, Flow, Problem, WallState
 from transcool.porous.solution import HeatFlows
 from transcool.properties.coolant import CoolantState
+from transcool.properties.curves import value_at
+from transcool.properties.laws.surface import blown_coefficient, radiated_flux
 
 _LEAST_SINK = 1e-7
 """W/(m² K). It keeps the matrix of a wall regular that nothing cools, and is no part of the equations."""
+
+
+class Heating(NamedTuple):
+    """What the gas gives the hot face, W/m², and how much less that is for each kelvin that the face warms."""
+
+    heat_flux: Array
+    coefficient: Array
+
+
+def heating_of(problem: Problem, temperature: Array, capacity_flux: Array) -> Heating:
+    """Of a hot face at this temperature, from which coolant leaves with this cp G."""
+    robin = problem.robin
+    if robin is None:
+        return Heating(problem.loads.heat_flux, np.zeros_like(temperature))
+    coefficient = blown_coefficient(robin.coefficient, capacity_flux) if robin.blown else robin.coefficient
+    return Heating(problem.loads.heat_flux + coefficient * (robin.temperature - temperature), coefficient)
 
 
 class _Ends(NamedTuple):
@@ -51,15 +66,16 @@ class Energy:
         self._conducts = body.case.model.fluid_conduction != "off"
 
         temperature = np.column_stack([np.full(len(self._solid), problem.supply.temperature), self._solid[:, -1]])
-        ends = body.coolant.state(temperature, state.pressure(problem.loads.pressure, FACES))
+        ends = body.coolant.state(temperature, body.pressure(problem, state.excess[:, FACES]))
         datum = body.datum(problem.supply.temperature)
         self._enthalpy = coolant.enthalpy - datum
         self._ends = _Ends(ends.enthalpy[:, 0] - datum, ends.enthalpy[:, 1] - datum, ends.specific_heat[:, 1])
         self._leaving = np.maximum(flow.outflow, 0)
         capacity_flux = self._leaving * self._ends.blown_specific_heat
-        self.heating = heating_of(problem, body.case.radiation, self._solid[:, -1], capacity_flux)
+        self.heating = heating_of(problem, *map(body.shape.face_means, (self._solid[:, -1], capacity_flux)))
+        self._radiated = self._radiation(self._solid[:, -1])
 
-        self._solid_points = body.depths.at_points(self._solid)
+        self._solid_points = body.grid.at_points(self._solid)
         conductivity = body.values("solid_conductivity", temperature=self._solid_points)
         self._solid_diffusion = body.solid_area * conductivity
         self._exchange_density = body.values("volumetric_heat_transfer", mass_flux=flow.mass_flux)
@@ -68,8 +84,8 @@ class Energy:
     def residual(self) -> Array:
         """The heat that each node lacks, W/m². A fixed back face has its miss in temperature there instead."""
         if self._body.case.insulated:
-            return self._lack
-        residual = self._lack.copy()
+            return self._balances
+        residual = self._balances.copy()
         miss = self._state.temperatures[:, 0] - self._problem.supply.temperature
         residual[:, 0] = np.where(self._held, PINNED * miss, residual[:, 0])
         return residual
@@ -78,55 +94,59 @@ class Energy:
         """The terms of the wall's heat balance."""
         backside = conducted = np.zeros(len(self._solid))
         if not self._body.case.insulated:  # What the fixed nodes have to spare has left through them.
-            backside = -self._lack[:, 0].sum(axis=1)
+            backside = -self._balances[:, 0].sum(axis=1)
         if self._body.case.model.fluid_conduction == "exchange":  # At a small flow, this condition fixes a node too.
-            conducted = self._face_exchange * (self._solid[:, -1] - self._fluid[:, -1]) + self._lack[:, -1, FLUID]
+            conducted = self._face_exchange * (self._solid[:, -1] - self._fluid[:, -1]) + self._balances[:, -1, FLUID]
         return HeatFlows(
             fluid_conduction=conducted,
             coolant=self._flow.outflow * self._ends.blown - self._entering_heat,
             backside=backside,
-            radiated=self.heating.radiated,
+            radiated=self._radiated,
         )
 
     @cached_property
-    def _lack(self) -> Array:
+    def _balances(self) -> Array:
         body = self._body
-        heights = body.depths.heights.ravel()
+        heights = body.grid.heights.ravel()
         flow = self._flow
-        lack = np.empty(self._state.temperatures.shape)
-        fluid = lack[..., FLUID]
-        solid = lack[..., SOLID]
+        balances = np.empty(self._state.temperatures.shape)
+        fluid = balances[..., FLUID]
+        solid = balances[..., SOLID]
 
         np.multiply(self._exchange, self._solid - self._fluid, out=solid)
         np.negative(solid, out=fluid)
-        add_advection(lack, FLUID, kernel_array(flow.through), self._enthalpy)
-        add_diffusion(lack, SOLID, heights, kernel_array(self._solid_diffusion), self._solid)
+        add_advection(balances, FLUID, kernel_array(flow.through), self._enthalpy)
+        add_diffusion(balances, SOLID, heights, kernel_array(self._solid_diffusion), self._solid)
         if self._conducts:
-            add_diffusion(lack, FLUID, heights, kernel_array(self._fluid_diffusion), kernel_array(self._fluid))
+            add_diffusion(balances, FLUID, heights, kernel_array(self._fluid_diffusion), kernel_array(self._fluid))
 
         fluid[:, 0] -= self._entering_heat
         warmed_at_face = self._leaving * (self._ends.blown - self._enthalpy[:, -1])
         fluid[:, -1] += flow.outflow * self._ends.blown - warmed_at_face
         fluid[:, -1] -= self._face_exchange * (self._solid[:, -1] - self._fluid[:, -1])
-        solid[:, -1] += warmed_at_face + self.heating.radiated - self.heating.heat_flux
+        solid[:, -1] += warmed_at_face + self._radiated - self.heating.heat_flux
 
         if storage := self._problem.storage:
             solid += (body.heat_content(self._solid) - storage.heat) / storage.duration
-        if (network := body.shape.network) and self._sheets:
-            lack += network.outflows(self._sheets, interleaved(self._state.temperatures)).reshape(lack.shape)
+        if inertia := self._problem.inertia:
+            balances += inertia.conductances * (self._state.temperatures - inertia.temperatures)
+        if (network := body.shape.network) and self._lateral_diffusion:
+            balances += network.outflows(self._lateral_diffusion, flat(self._state.temperatures)).reshape(
+                balances.shape
+            )
         if network and flow.sideways is not None:
-            share = network.share[:, None]
+            share = self._own_share
             between = share * self._enthalpy[network.column] + (1 - share) * network.beyond(self._enthalpy)
             fluid += network.total(flow.sideways * between)
         if flow.imbalance is not None:  # Coolant that is not accounted for yet must bring no heat of its own.
             fluid -= flow.imbalance * self._enthalpy
-        return lack
+        return balances
 
-    def slopes(self, face_coefficient: Array) -> Slopes:
+    def jacobian(self, face_coefficient: Array) -> Jacobian:
         """How the residual follows the temperatures in this flow, if the gas's heat flux falls by this coefficient."""
         body = self._body
         specific_heat = self._coolant.specific_heat
-        fluid = Transport(self._fluid_diffusion, flow=self._flow.through, capacity=body.depths.at_points(specific_heat))
+        fluid = Transport(self._fluid_diffusion, flow=self._flow.through, capacity=body.grid.at_points(specific_heat))
         solid = Transport(self._solid_diffusion, drift=self._solid_drift())
 
         local = np.empty((*self._solid.shape, len(PHASES), len(PHASES)))
@@ -136,6 +156,9 @@ class Energy:
         if storage := self._problem.storage:
             storing = body.heat_capacity(self._solid) / storage.duration
             local[..., SOLID, SOLID] += storing
+        if inertia := self._problem.inertia:
+            local[..., PHASES, PHASES] += inertia.conductances
+            storing = storing + inertia.conductances[..., SOLID]
         face = local[:, -1]
         carried = self._leaving * specific_heat[:, -1]
         face[:, FLUID, FLUID] += carried + self._face_exchange
@@ -143,17 +166,36 @@ class Energy:
             np.minimum(self._flow.outflow, 0) * self._ends.blown_specific_heat - self._face_exchange
         )
         face[:, SOLID, FLUID] -= carried
-        sink = self._leaving * self._ends.blown_specific_heat + face_coefficient + self.heating.radiative_coefficient
-        face[:, SOLID, SOLID] += sink + _LEAST_SINK
+        sink = self._leaving * self._ends.blown_specific_heat + face_coefficient
+        sink += np.maximum(self._radiation(self._solid[:, -1] + 0.1) - self._radiated, 0) / 0.1
+        by_face_mean = face_coefficient if body.shape.split else None  # The gas sees no more than that.
+        face[:, SOLID, SOLID] += sink + _LEAST_SINK - (0 if by_face_mean is None else by_face_mean)
         back = local[:, 0]
         back[:, FLUID, FLUID] -= np.minimum(self._flow.inflow, 0) * specific_heat[:, 0]
         if not body.case.insulated:
             back += PINNED * np.diag(self._held)
         # A change of the flow or of the face's sink counts against what else holds the temperatures.
-        holding = np.sqrt(storing[..., -1] / body.depths.weights[-1, -1] * self._solid_diffusion[:, -1, -1])
+        holding = np.sqrt(storing[..., -1] / body.grid.weights[-1, -1] * self._solid_diffusion[:, -1, -1])
         carrying = self._flow.mass_flux.mean(axis=2) * specific_heat[:, DEGREE // 2 :: DEGREE]
-        watched = (sink + holding, carrying + 0.3 * holding[:, None], solid.diffusion, self._exchange, storing)
-        return Slopes((fluid, solid), local, self._sheets, self._carriage(), watched)
+        watched = (
+            sink + holding,
+            carrying + 0.3 * holding[:, None],
+            solid.diffusion,
+            self._exchange,
+            storing,
+            specific_heat,
+        )
+        return Jacobian(
+            (fluid, solid), local, self._lateral_diffusion, self._lateral_advection(), watched, by_face_mean
+        )
+
+    def _radiation(self, face: Array) -> Array:
+        """From a hot face at these temperatures, W/m²."""
+        radiation = self._body.case.radiation
+        if radiation is None:
+            return np.zeros_like(face)
+        emissivity = value_at(radiation.emissivity, face)
+        return radiated_flux(emissivity, np.maximum(face, 0), radiation.surroundings_temperature)
 
     @property
     def _held(self) -> list[bool]:
@@ -166,7 +208,7 @@ class Energy:
         if not body.follows("solid_conductivity", "temperature"):
             return NOTHING
         steepening = body.temperature_slopes("solid_conductivity", self._solid_points)
-        return body.solid_area * steepening * body.depths.slopes(self._solid_points)
+        return body.solid_area * steepening * body.grid.slopes(self._solid_points)
 
     @cached_property
     def _fluid_diffusion(self) -> Array:
@@ -182,7 +224,7 @@ class Energy:
         """φ κf at points."""
         if not self._conducts:
             return np.zeros(1)
-        return self._body.open_porosity * self._body.depths.at_points(self._coolant.conductivity)
+        return self._body.open_porosity * self._body.grid.at_points(self._coolant.conductivity)
 
     @cached_property
     def _face_exchange(self) -> Array:
@@ -193,23 +235,39 @@ class Energy:
         return product / np.maximum(self._leaving * self._coolant.specific_heat[:, -1], 1e-6 * np.sqrt(product) + 1e-30)
 
     @cached_property
-    def _sheets(self) -> Sheets | None:
+    def _lateral_diffusion(self) -> LateralDiffusion | None:
         body = self._body
         if body.shape.network is None:
             return None
         along = (1 - body.porosity) * body.values("conductivity_along", temperature=self._solid_points)
         conductance = np.empty(self._state.temperatures.shape)
-        conductance[..., FLUID] = body.summed(body.depths.weights * self._fluid_conductivity) if self._conducts else 0
-        conductance[..., SOLID] = body.summed(body.depths.weights * along)
-        return Sheets(interleaved(conductance), np.repeat(body.basis, len(PHASES), axis=1), len(PHASES))
+        conductance[..., FLUID] = body.summed(body.grid.weights * self._fluid_conductivity) if self._conducts else 0
+        conductance[..., SOLID] = body.summed(body.grid.weights * along)
+        return LateralDiffusion(flat(conductance), np.repeat(body.basis, len(PHASES), axis=1), len(PHASES))
 
-    def _carriage(self) -> Carriage | None:
+    @cached_property
+    def _own_share(self) -> Array:
+        """The weight of each link's own end in the enthalpy that crosses it.
+
+        It is that of the edge, but leans upwind as far as conduction cannot damp the wiggles: Spalding's hybrid scheme.
+        """
+        network = self._body.shape.network
+        sideways = self._flow.sideways
+        assert network is not None and sideways is not None and self._lateral_diffusion is not None
+        conductances = network.conductances(self._lateral_diffusion)
+        specific_heat = np.ascontiguousarray(self._coolant.specific_heat)
+        carried = np.abs(sideways) * (specific_heat[network.column] + network.beyond(specific_heat)) / 2
+        downwind = (conductances[:, FLUID :: len(PHASES)] + conductances[:, SOLID :: len(PHASES)]) / (carried + 1e-200)
+        share = network.share[:, None]
+        return np.where(sideways > 0, np.maximum(share, 1 - downwind), np.minimum(share, downwind))
+
+    def _lateral_advection(self) -> LateralAdvection | None:
         network = self._body.shape.network
         if network is None or self._flow.sideways is None:
             return None
         specific_heat = np.ascontiguousarray(self._coolant.specific_heat)
-        share = network.share[:, None]
+        share = self._own_share
         own, beyond = np.zeros((2, *self._flow.sideways.shape, len(PHASES)))
         own[..., FLUID] = self._flow.sideways * share * specific_heat[network.column]
         beyond[..., FLUID] = self._flow.sideways * (1 - share) * network.beyond(specific_heat)
-        return Carriage(interleaved(own), interleaved(beyond))
+        return LateralAdvection(flat(own), flat(beyond))

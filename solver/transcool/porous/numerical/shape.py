@@ -2,23 +2,29 @@
 
 import logging
 from dataclasses import dataclass, replace
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import chebyshev
-from scipy.sparse import csr_array
+from numpy.polynomial import chebyshev, legendre
+from numpy.typing import NDArray
+from scipy.sparse import csr_array, diags_array
 
 from transcool.case import WallCase
 from transcool.errors import InputError
-from transcool.geometry import Surface
+from transcool.geometry import Surface, surface_of
 from transcool.geometry.curvature import Curvature, curvature_of
 from transcool.geometry.evening import evening
-from transcool.geometry.laplacian import Laplacian
-from transcool.geometry.neighbours import Sides, sides_of
-from transcool.interface import Array
+from transcool.geometry.laplacian import Laplacian, Matrix
+from transcool.geometry.neighbours import Sides, chains, sides_of
+from transcool.interface import Array, Indices
 from transcool.parallel import ALONE, Communicator
-from transcool.porous.numerical.linear.network import Network
-from transcool.porous.numerical.linear.sharing import SharedMatrix
+from transcool.porous.numerical.grid import Scales, thermal_layers
+from transcool.porous.numerical.network import Network, SharedMatrix
 from transcool.porous.solution import Place
+from transcool.properties.choice import coolant_model
+from transcool.properties.curves import values_of
+from transcool.properties.laws.seepage import driven_mass_flux
 
 _log = logging.getLogger(__name__)
 
@@ -28,16 +34,31 @@ _FINEST_PRESSURE = 0.05
 """Of the thickness. A boundary layer's pressure is singular at an edge, and would drive an infinite cross-flow."""
 _NARROWEST = 0.02
 """The least share of its width that a column keeps at the back face."""
+_PARTS = 7.0
+"""Into so many a face is split that is as wide as heat spreads. Their number goes with the root of its width."""
+_MOST_PARTS = 8
+
+
+class _Split(NamedTuple):
+    """Between the faces and the several columns beneath each."""
+
+    spread: SharedMatrix
+    means: SharedMatrix
+    face: Array
+    weight: Array
+    """Of each of this rank's columns: the number of its face, and its share of that."""
 
 
 @dataclass(frozen=True, eq=False)
 class Shape:
-    """This rank's columns."""
+    """This rank's columns. There is one beneath each face, unless the faces are `split`."""
 
     x: Array
     """The case's x of each, against which materials are tabulated."""
     areas: Array
     """Of their hot faces, m²."""
+    passable: NDArray[np.bool_]
+    """Whether coolant can flow in each of their layers."""
     place: Place
     thickness: float
     comm: Communicator = ALONE
@@ -49,8 +70,21 @@ class Shape:
     """The least distance between linked columns of the whole wall, m."""
     link_gradients: Array | None = None
     """On a line: takes the falls across a column's links to the gradient along the hot face, 1/m."""
-    evening: SharedMatrix | None = None
-    """With cross-flow: takes the gas's pressure to that which the coolant feels."""
+    smoothing: SharedMatrix | None = None
+    """With cross-flow: takes the gas's pressure on the faces to that which the columns' coolant feels."""
+    split: _Split | None = None
+
+    def on_columns(self, values: Array) -> Array:
+        """The faces' values, for each column beneath them. This and the next two are collective."""
+        return values if self.split is None else self.split.spread @ values
+
+    def on_faces(self, values: Array) -> Array:
+        """The mean of the columns' values over each face."""
+        return values if self.split is None else self.split.means @ values
+
+    def face_means(self, values: Array) -> Array:
+        """For each column, that mean over its face."""
+        return self.on_columns(self.on_faces(values))
 
     def stretches_along(self, depths: Array) -> Array:
         """On a line: a column's length along it at each depth, over that at the hot face."""
@@ -73,19 +107,94 @@ class Shape:
         return np.ascontiguousarray(np.linalg.solve(chebyshev.chebvander(_SAMPLES, degree).T, at_depths.T))
 
 
-def shape_of(case: WallCase, surface: Surface, x: Array, linked: bool, comm: Communicator) -> Shape:
+def shape_of(
+    case: WallCase, surface: Surface, x: Array, passable: NDArray[np.bool_], linked: bool, comm: Communicator
+) -> Shape:
     """The columns under this rank's share of a surface, whose faces lie at these values of the case's x."""
     share = comm.share(len(surface))
-    shape = Shape(x[share], surface.areas[share], surface.part(share).place, case.thickness, comm)
+    shape = Shape(x[share], surface.areas[share], passable[share], surface.part(share).place, case.thickness, comm)
     if not (linked or case.curved):
         return shape
     sides = sides_of(surface)
-    if case.curved:
-        shape = replace(shape, curvature=_checked_curvature(case, surface, sides))
+    curvature = _checked_curvature(case, surface, sides) if case.curved else None
     if not (linked and len(sides.shared)):
-        return shape
-    shape = _linked(shape, surface, sides)
-    return _with_cross_flow(shape, surface, sides) if case.model.porous == "2d" else shape
+        return replace(shape, curvature=curvature)
+    if case.model.porous != "2d":
+        return _linked(replace(shape, curvature=curvature), surface, sides)
+
+    parts, face = _parts(surface, _part_counts(case, surface, sides))
+    share = comm.share(len(parts))
+    own = face[share]
+    shape = Shape(x[own], parts.areas[share], passable[own], surface.part(own).place, case.thickness, comm)
+    spread = csr_array((np.ones(len(face)), (np.arange(len(face)), face)))
+    if len(parts) > len(surface):
+        weight = parts.areas / surface.areas[face]
+        means = SharedMatrix(spread.T @ diags_array(weight), comm)
+        shape = replace(shape, split=_Split(SharedMatrix(spread, comm), means, own.astype(float), weight[share]))
+    if curvature:
+        shape = replace(shape, curvature=Curvature(curvature.values[face], curvature.directions[face]))
+    part_sides = sides_of(parts)
+    smoothing = spread @ evening(sides, _FINEST_PRESSURE * case.thickness)
+    return _with_cross_flow(_linked(shape, parts, part_sides), part_sides, smoothing)
+
+
+def _part_counts(case: WallCase, surface: Surface, sides: Sides) -> Indices:
+    """The load steps from face to face, which one column cannot follow. "auto" columns resolve it as they are."""
+    is_loop = any(exits[-1] in sides.shared for exits in chains(sides))  # Only a line with ends is solved directly.
+    if case.sample.columns == "auto" or is_loop:
+        return np.ones(len(surface), dtype=np.int64)
+    widths = sides.distance.reshape(-1, 2).sum(axis=1)
+    counts = _PARTS * np.sqrt(widths / _lateral_reach(case, float(surface.areas.sum())))
+    return np.clip(np.ceil(counts), 2, _MOST_PARTS).astype(np.int64)
+
+
+def _lateral_reach(case: WallCase, area: float) -> float:
+    """About how far heat spreads along the wall before the coolant has carried it off, m. It depends on no load."""
+    top = case.layers[-1]
+    pressure = case.reservoir_pressure or 1e7
+    coolant = coolant_model(case.coolant).state(np.array([case.coolant_temperature]), np.array([pressure]))
+    mass_flux = (case.mass_flow or 0.0) / area
+    if case.reservoir_pressure and (permeability := max(values_of(top.permeability))):
+        drive = pressure**2 / (4 * coolant.flow_work[0] * case.thickness)  # half of what a vacuum would give
+        mass_flux = driven_mass_flux(coolant.viscosity[0] / permeability, 1 / max(values_of(top.forchheimer)), drive)
+    heated = thermal_layers(top, Scales(coolant.specific_heat[0] * mass_flux)).heated
+    anisotropy = max(values_of(top.conductivity_along)) / min(values_of(top.solid_conductivity))
+    return min(heated, case.thickness) * (anisotropy or 1.0) ** 0.5
+
+
+def _parts(surface: Surface, counts: Indices) -> tuple[Surface, Indices]:
+    """The parts of a line's faces, and the face of each."""
+    face = np.repeat(np.arange(len(surface)), counts)
+    if len(face) == len(surface):
+        return surface, face
+    shares = np.concatenate([_lobatto_parts(count) for count in counts.tolist()])
+    start, end = surface.vertices[surface.faces[face].T][:, :, None]
+    points = (1 - shares[..., None]) * start + shares[..., None] * end
+    parts = surface_of(points[:, :2].reshape(-1, 3), np.arange(2 * len(face)).reshape(-1, 2))
+    weights = parts.areas * (parts.centres[:, 1] if surface.axisymmetric else 1)
+    areas = weights * (surface.areas / np.bincount(face, weights))[face]
+    return replace(parts, centres=points[:, 2], areas=areas, axisymmetric=surface.axisymmetric), face
+
+
+@cache
+def _lobatto_parts(count: int) -> Array:
+    """The start, the end and the centre of each part of a unit face.
+
+    They meet at Gauss-Lobatto points, and their centres lie that rule's weights apart. So the resistance along the face
+    is integrated by that rule, and a few parts are as good as many even ones.
+    """
+    polynomial = legendre.Legendre.basis(count)
+    edges = np.r_[-1, polynomial.deriv().roots(), 1]
+    weights = 1 / (count * (count + 1) * polynomial(edges) ** 2)
+    return np.column_stack([(edges[:-1] + 1) / 2, (edges[1:] + 1) / 2, np.cumsum(weights[:-1])])
+
+
+def _gradients(sides: Sides) -> Matrix:
+    """By a face and its neighbour: what the rise to that adds to the gradient along the face, 1/m."""
+    shared = sides.shared
+    twin = sides.twin[shared]
+    halves = np.where(shared % 2, 0.5, -0.5) / (sides.distance[shared] + sides.distance[twin])
+    return csr_array((halves, (sides.face[shared], sides.face[twin])), shape=(len(sides.face) // 2,) * 2)
 
 
 def _linked(shape: Shape, surface: Surface, sides: Sides) -> Shape:
@@ -98,19 +207,12 @@ def _linked(shape: Shape, surface: Surface, sides: Sides) -> Shape:
     return replace(shape, network=network, narrowest=2 * float(sides.distance[sides.shared].min()))
 
 
-def _with_cross_flow(shape: Shape, surface: Surface, sides: Sides) -> Shape:
+def _with_cross_flow(shape: Shape, sides: Sides, smoothing: Matrix) -> Shape:
     network = shape.network
     assert network is not None
-    shared = sides.shared
-    twin = sides.twin[shared]
-    halves = np.where(shared % 2, 0.5, -0.5) / (sides.distance[shared] + sides.distance[twin])
-    gradients = csr_array((halves, (sides.face[shared], sides.face[twin])), shape=(len(surface), len(surface)))
-    own = gradients[shape.comm.share(len(surface))]
-    return replace(
-        shape,
-        link_gradients=own[network.column, network.target] if len(network.target) else np.empty(0),
-        evening=SharedMatrix(evening(sides, _FINEST_PRESSURE * shape.thickness), shape.comm),
-    )
+    own = _gradients(sides)[shape.comm.share(network.count)]
+    link_gradients = own[network.column, network.target] if len(network.target) else np.empty(0)
+    return replace(shape, link_gradients=link_gradients, smoothing=SharedMatrix(smoothing, shape.comm))
 
 
 def _checked_curvature(case: WallCase, surface: Surface, sides: Sides) -> Curvature:
@@ -131,6 +233,6 @@ def _checked_curvature(case: WallCase, surface: Surface, sides: Sides) -> Curvat
         raise InputError(
             f"model.curvature: the column at {surface.place(face)} would narrow to nothing, as the wall bends there "
             f"with a radius of {1 / sharpest[face]:.4g} m and is {case.thickness:.4g} m thick. Make it thinner, check "
-            "on which side the gas is, or set model.curvature = false"
+            "on which side the gas is, round any corner there, or set model.curvature = false"
         )
     return curvature

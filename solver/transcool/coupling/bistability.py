@@ -1,0 +1,138 @@
+"""The search for a second, hotter steady state.
+
+Hot coolant meets more resistance. So a wall that has once been hot can draw so little from a plenum that it stays hot,
+where a cold one stays cool at the same pressure. Here the wall cools down from hotter than it can be, and each state on
+the way bounds the hottest steady one from above. So there is none only if a bound says so, and never because a solve
+has failed.
+"""
+
+import logging
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from transcool.case import Case
+from transcool.coupling.given import FaceLoads, forcing_of
+from transcool.coupling.iteration import WallIteration, YieldingGas, converge
+from transcool.errors import SolutionError
+from transcool.limits import MAX_NUMERICAL_COLUMNS
+from transcool.logs import holding_warnings
+from transcool.nonlinear import NOISE, Progress, finished
+from transcool.porous import AssembledWall, Columns, build_wall
+
+if TYPE_CHECKING:
+    from transcool.porous.numerical import WallState
+
+_log = logging.getLogger(__name__)
+
+_DISTINCT = 0.05
+"""Of the wall's rise in temperature: by so much another state's peak must be higher."""
+_HOT_START = 1e4
+"""K, under a fixed heat flux: hotter than any wall that lasts."""
+_LIKELIEST_COLUMNS = 2000
+"""Of the closed form's. They are alike and independent, so under a fixed heat flux the hottest starve first."""
+
+
+class HotterState(NamedTuple):
+    """What the search has found."""
+
+    peak: float | None = None
+    """K; None if there is no such state."""
+    is_checked: bool = True
+    """If not, the peak is only the bound that the search had reached."""
+
+    def reported(self, wall: AssembledWall) -> dict[str, float]:
+        """Warn of it, and return what it adds to the summary."""
+        if self.peak is None:
+            return {}
+        if not self.is_checked:
+            _log.warning(
+                "Second steady state: not checked. The search for a hotter one failed at a peak of %.0f K; a "
+                "[transient] from a hot wall shows whether it cools down",
+                self.peak,
+            )
+            return {}
+        _log.warning(
+            "At the same reservoir pressure this wall can also stay at a peak of about %.0f K: once it is hot, it "
+            "draws too little from the plenum to cool down. Raise %s, or start the coolant before the heating",
+            self.peak,
+            wall.supply.key,
+        )
+        return {"hotter_state_peak": self.peak}
+
+
+def hotter_state_under_loads(wall: AssembledWall, found: Columns, loads: FaceLoads) -> HotterState:
+    """At the pressure found, which under a given mass flow is what a hot patch would be fed with. It is collective."""
+    case = wall.case
+    runs_away = loads.heat_flux is not None and case.insulated and not case.radiation
+    if wall.supply.mass_flux is not None or runs_away:
+        return HotterState()
+    if not wall.is_numerical:
+        most = MAX_NUMERICAL_COLUMNS if loads.heat_flux is None else _LIKELIEST_COLUMNS
+        hottest = np.sort(np.argsort(wall.comm.join(found.solid_temperature))[-most:])
+        independent = replace(case, model=case.model.model_copy(update={"lateral_conduction": False}))
+        with holding_warnings():  # They were given already.
+            wall = build_wall(independent, wall.surface.part(hottest), wall.comm, evolves=True)
+        loads = replace(loads, **{name: values[hottest] for name, values in vars(loads).items() if values is not None})
+    given, robin, _ = forcing_of(loads, wall.share, blown=case.model.blowing_correction)
+    hot = wall.held_at(wall.comm.max(found.reservoir_pressure))
+    model = hot.numerical
+
+    def finish(resting: "WallState") -> float | None:
+        model.state = model.solved_near(given, robin, resting, NOISE)
+        return wall.comm.max(model.solve(given, robin, NOISE).solid_temperature) if model.state else None
+
+    start = wall.comm.max(robin.temperature) if robin else _HOT_START
+    return _search(hot, found, start, model.cool_down(lambda _: (given, robin), given, start), finish)
+
+
+def hotter_state_in_gas(case: Case, gas: YieldingGas, wall: AssembledWall, found: Columns) -> HotterState:
+    """The same under a gas."""
+    if wall.supply.mass_flux is not None:
+        return HotterState()
+    hot = wall.held_at(wall.comm.max(found.reservoir_pressure))
+    model = hot.numerical
+    accelerated = case.model_copy(update={"coupling": type(case.coupling)(min_iterations=1)})
+
+    def path() -> Iterator[Progress["WallState"]]:
+        yield from model.cool_down(gas.linearised, gas.unblown[0], start)
+
+    def finish(resting: "WallState") -> float | None:
+        model.state = resting
+        iteration = WallIteration(accelerated, hot, bounded=True, speaks=False)
+        iteration.start_from(model.response(resting), gas.measure())
+        is_found = not converge(accelerated, gas, iteration, is_patient=False) and model.is_near(resting, model.state)
+        return iteration.history[-1].peak_temperature if is_found else None
+
+    start = 1.05 * gas.recovery_temperature  # It is an estimate, and a mean.
+    return _search(hot, found, start, path(), finish)
+
+
+def _search(
+    hot: AssembledWall,
+    found: Columns,
+    start: float,
+    path: Iterable[Progress["WallState"]],
+    finish: Callable[["WallState"], float | None],
+) -> HotterState:
+    _log.info("Looking for a hotter steady state")
+    peak = hot.comm.max(found.solid_temperature)
+    distinct = peak + max(_DISTINCT * abs(peak - hot.case.coolant_temperature), 1.0)
+    bound = start
+
+    def while_distinct() -> Iterator[Progress["WallState"]]:
+        nonlocal bound
+        for progress in path:
+            bound = hot.comm.max(hot.numerical.response(progress.state).temperature)
+            if bound <= distinct:
+                return
+            yield progress
+
+    try:
+        hot_peak = finished(while_distinct(), finish)
+    except SolutionError as error:
+        _log.debug("The search has failed: %s", error)
+        hot_peak = None
+    return HotterState() if (hot_peak or bound) <= distinct else HotterState(hot_peak or bound, hot_peak is not None)

@@ -1,0 +1,219 @@
+"""The wall's equations on one grid: their residual, their Jacobian, and Newton's method on them.
+
+The unknowns are the temperatures. The flow that belongs to them is found first, so each iterate keeps the supply's mass
+flow, and lets no hot gas in. On a plenum the Jacobian holds how that flow follows them, since this feedback is what
+starves a column. All of it is collective.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from transcool.interface import Array
+from transcool.nonlinear import NEAR, NOISE, Correction, newton
+from transcool.porous.numerical.body import Body
+from transcool.porous.numerical.cross import CrossFlow
+from transcool.porous.numerical.energy import Energy
+from transcool.porous.numerical.linear import Factorisation, Feedback, flat
+from transcool.porous.numerical.state import FLUID, PHASES, SOLID, Flow, Problem, WallState
+from transcool.porous.numerical.straight import StraightFlow
+from transcool.porous.solution import Profiles
+from transcool.properties.coolant import CoolantState
+
+_DRIFT = 0.15
+_DRIFT_IF_CHEAP = 0.02
+"""By these shares a Jacobian's coefficients may move before it is factorised anew."""
+
+
+@dataclass(frozen=True, eq=False)
+class Fields:
+    """A state of the wall, with the problem and the flow that belong to it."""
+
+    body: Body
+    problem: Problem
+    state: WallState
+    flow: Flow
+
+    @cached_property
+    def pressure(self) -> Array:
+        """At nodes, Pa. Its first use is collective."""
+        return self.body.pressure(self.problem, self.state.excess)
+
+    def profiles(self, y: Array) -> Profiles:
+        """The state beneath each face, at these distances from the back face, in m."""
+        body = self.body
+        grid = body.grid
+
+        def at_y(nodes: Array) -> Array:
+            return grid.interpolated(grid.at_points(nodes), y)
+
+        fluid, solid = (at_y(self.state.temperatures[..., phase]) for phase in PHASES)
+        if body.case.model.fluid_conduction == "off":  # A thin layer of coolant may be warm at its first node already.
+            fluid[np.ix_(self.flow.inflow > 0, y == 0)] = self.problem.supply.temperature
+        pressure = np.sqrt(at_y(self.body.pressure(self.problem, self.state.excess) ** 2))
+        through = grid.interpolated(np.broadcast_to(self.flow.through, body.points), y)
+        mass_flux = through / body.shape.area_ratios(body.case.thickness - y)
+        fluid, solid, pressure, mass_flux = map(body.shape.on_faces, (fluid, solid, pressure, mass_flux))
+        density = pressure / body.coolant.state(fluid, pressure).flow_work
+        return Profiles(fluid, solid, pressure, density, mass_flux / density)
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """The equations at one state."""
+
+    fields: Fields
+    coolant: CoolantState
+    """At nodes."""
+
+    @cached_property
+    def energy(self) -> Energy:
+        fields = self.fields
+        return Energy(fields.body, fields.problem, fields.state, self.coolant, fields.flow)
+
+
+class Equations:
+    """Those of one body, with the factorisations that solve them."""
+
+    def __init__(self, body: Body) -> None:
+        self.body = body
+        self.flow = CrossFlow(body) if body.shape.smoothing else StraightFlow(body)
+        self.jacobian = Factorisation(body)
+        self._has_feedback = False
+
+    def evaluate(self, problem: Problem, state: WallState) -> Evaluation:
+        """At the temperatures of a state, whose pressures and flow this improves."""
+        body = self.body
+        pressure = body.pressure(problem, state.excess)
+        coolant = body.coolant.state(np.ascontiguousarray(state.temperatures[..., FLUID]), pressure)
+        flow = self.flow.improve(problem, state, coolant)
+        fields = Fields(body, problem, replace(state, excess=flow.excess, outflow=flow.outflow), flow)
+        if body.case.coolant.fluid:  # The heat equations see a small change of the pressure at once, not a step later.
+            change = np.clip(fields.pressure / pressure - 1, -NEAR, NEAR)
+            coolant = coolant._replace(enthalpy=coolant.enthalpy + coolant.enthalpy_by_pressure * pressure * change)
+        return Evaluation(fields, coolant)
+
+    def solve(self, problem: Problem, state: WallState, tolerance: float) -> tuple[WallState, Evaluation] | None:
+        """The stable solution near this state, and the last evaluation; None if Newton's method finds none."""
+        evaluation = None
+
+        def correct(state: WallState, last_change: float, is_slow: bool) -> Correction[WallState] | None:
+            nonlocal evaluation
+            evaluation = self.evaluate(problem, state)
+            renewed = (is_slow or last_change > NEAR / 10) and self._linearise(evaluation, is_slow, feedback=True)
+            image, change = self._step(state, evaluation)
+            # Newton's method would be drawn to an unstable state, which the real wall leaves.
+            if self.jacobian.unstable_modes and self.body.shape.comm.max(np.abs(change)) > NOISE:
+                return None
+            return Correction(image, change, renewed)
+
+        with np.errstate(all="ignore"):  # The method watches for overflow itself.
+            solution = newton(correct, state, tolerance, self.body.shape.comm)
+        return (solution, evaluation) if solution and evaluation else None
+
+    def relax(self, problem: Problem, state: WallState) -> WallState:
+        """One step of the temperatures in a frozen flow. Such steps never pass a steady state."""
+        with np.errstate(all="ignore"):
+            evaluation = self.evaluate(problem, state)
+            self._linearise(evaluation, is_slow=False, feedback=False)
+            return self._step(state, evaluation)[0]
+
+    def _linearise(self, evaluation: Evaluation, is_slow: bool, feedback: bool) -> bool:
+        """Factorise anew, unless the last factors still serve. Returns whether it did."""
+        energy = evaluation.energy
+        jacobian = energy.jacobian(energy.heating.coefficient)
+        feedback &= isinstance(self.flow, StraightFlow) and evaluation.fields.problem.supply.mass_flux is None
+        drift = _DRIFT_IF_CHEAP if is_slow or self.body.shape.network is None else _DRIFT
+        if (
+            feedback == self._has_feedback
+            and not self.jacobian.unstable_modes
+            and self.jacobian.serves(jacobian, drift)
+        ):
+            return False
+        self.jacobian.renew(jacobian, *(self._feedback(evaluation) if feedback else ()))
+        self._has_feedback = feedback
+        return True
+
+    def _feedback(self, evaluation: Evaluation) -> tuple[Feedback, Feedback | None]:
+        """Of each column's mass flux, and of the one pressure that keeps a given mass flow."""
+        assert isinstance(self.flow, StraightFlow)
+        fields = evaluation.fields
+        shape = self.body.shape
+        flow = fields.flow
+        step = NOISE * (flow.inflow + NOISE * shape.comm.max(flow.inflow)) + 1e-100
+        more = replace(fields, flow=self.flow.carrying(flow.inflow + step, flow.excess))
+        effect = (
+            flat(Evaluation(more, evaluation.coolant).energy.residual() - evaluation.energy.residual()) / step[:, None]
+        )
+        by_pressure, by_temperature = self.flow.derivatives(fields.problem, fields.state, evaluation.coolant)
+        cause = np.zeros(fields.state.temperatures.shape)
+        cause[..., FLUID] = by_temperature
+        own = Feedback(effect, flat(cause))
+        if fields.problem.supply.mass_flow is None:
+            return own, None
+        lacking = -shape.areas[:, None] * own.cause
+        return own, Feedback(effect * by_pressure[:, None], lacking / shape.comm.sum(shape.areas * by_pressure))
+
+    def _step(self, state: WallState, evaluation: Evaluation) -> tuple[WallState, Array]:
+        """The state after Newton's step, and how far that moves each unknown against its size."""
+        comm = self.body.shape.comm
+        improved = evaluation.fields.state
+        rise = -self.jacobian.approximate(evaluation.energy.residual())
+        spans = np.maximum(np.abs(state.excess), np.abs(improved.excess)).max(axis=1, initial=0)
+        spans = np.maximum(spans, 1e-3 * comm.max(spans) + 1e-200)
+        largest = comm.max(np.maximum(np.abs(state.outflow), np.abs(improved.outflow))) + 1e-200
+        change = [
+            flat(rise / state.scales),
+            (improved.excess - state.excess) * (self.flow.pressure_weight / spans)[:, None],
+            0.1 * (improved.outflow - state.outflow) / largest,  # The temperatures follow it, and count in full.
+        ]
+        return self._within_enthalpies(improved.warmed(rise), evaluation), np.column_stack(change)
+
+    def _within_enthalpies(self, image: WallState, evaluation: Evaluation) -> WallState:
+        """The state in which no node has gained or lost much more enthalpy than Newton's step meant it to.
+
+        A specific heat may have a peak, at a critical point or a latent heat. A step in temperature would leap over it,
+        to and fro.
+        """
+        body = self.body
+        fields = evaluation.fields
+        start = fields.state.temperatures
+        end = image.temperatures
+        if body.case.coolant.fluid:
+            coolant = evaluation.coolant
+            pressure = fields.pressure
+            end[..., FLUID] = _no_leap(
+                lambda fluid: body.coolant.state(fluid, pressure).enthalpy - coolant.enthalpy,
+                coolant.specific_heat,
+                start[..., FLUID],
+                end[..., FLUID],
+            )
+        if fields.problem.storage and body.follows("specific_heat", "temperature"):
+            solid = start[..., SOLID]
+            heat = body.heat_content(solid)
+            end[..., SOLID] = _no_leap(
+                lambda solid: body.heat_content(solid) - heat, body.heat_capacity(solid), solid, end[..., SOLID]
+            )
+        return image
+
+    def warming(self, heat: Array) -> Array:
+        """How this much more heat flow into the solid's nodes would warm them in the last solve."""
+        source = np.zeros((*heat.shape, len(PHASES)))
+        source[..., SOLID] = heat
+        return self.jacobian.approximate(source)[..., SOLID]
+
+
+def _no_leap(gain: Callable[[Array], Array], slope: Array, start: Array, end: Array) -> Array:
+    """The temperatures at the `end`, but short of it where the `gain` from the start would far outrun its first slope."""
+    rise = end - start
+    is_notable = np.abs(rise) > NEAR / 100 * np.abs(start)
+    if not is_notable.any():
+        return end
+    meant = slope * rise**2
+    leaps = is_notable & (rise * gain(end) > 1.5 * meant)
+    share = np.where(leaps, 0.0, 1.0)
+    for halving in range(1, 15 if leaps.any() else 0):  # bisection
+        share += 0.5**halving * (leaps & (rise * gain(start + (share + 0.5**halving) * rise) <= meant))
+    return np.where(leaps, start + share * rise, end)

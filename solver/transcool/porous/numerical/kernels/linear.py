@@ -1,0 +1,179 @@
+"""Compiled loops over columns.
+
+`bands[column, row, half + offset]` ties a row to the unknown that lies `offset` on. Indices that the compiler cannot
+see to be positive are made unsigned, which spares their test for counting from the end.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from transcool.interface import Array, Indices
+from transcool.jit import compiled, kernel_array
+
+_kernel = compiled(fastmath={"contract", "reassoc"}, _nrt=False)
+_ordered_kernel = compiled(fastmath={"contract"}, _nrt=False, nogil=True)
+
+
+def factorise_bands(bands: Array) -> None:
+    """Gaussian elimination in place, with the pivots inverted. The matrices are positive, and need no exchanges."""
+    _factorise_bands(bands, _reach(bands))
+
+
+def substitute_bands(bands: Array, right: Array) -> Array:
+    """The solution of each factorised column for its right-hand side."""
+    solution = np.empty(right.shape)
+    work = np.zeros(bands.shape[1] + bands.shape[2])
+    _substitute_bands(bands, _reach(bands), kernel_array(right), solution, work)
+    return solution
+
+
+def _reach(bands: Array) -> tuple[int, ...]:
+    """As long as half the band. A tuple's length is known to the compiler, which then unrolls the loops over it."""
+    return (0,) * (bands.shape[2] // 2)
+
+
+@_ordered_kernel
+def _factorise_bands(bands: Array, reach: tuple[int, ...]) -> None:
+    columns, rows, _ = bands.shape
+    half = len(reach)
+    for column in range(columns):
+        for pivot in range(rows):
+            above = bands[column, pivot]
+            inverse = above[half] = 1 / above[half]
+            for below in range(min(half, rows - 1 - pivot)):
+                row = bands[column, np.uint64(pivot + 1 + below)]
+                first = np.uint64(half - 1 - below)
+                if row[first] != 0:
+                    factor = row[first] = row[first] * inverse
+                    for right in range(1, half + 1):
+                        row[first + np.uint64(right)] -= factor * above[half + right]
+
+
+@_ordered_kernel
+def _substitute_bands(bands: Array, reach: tuple[int, ...], right: Array, solution: Array, work: Array) -> None:
+    """`work` holds a column's unknowns between two margins of zeros. The newest unknown comes last in each sum."""
+    columns, rows, _ = bands.shape
+    half = len(reach)
+    for column in range(columns):
+        for row in range(rows):
+            total = right[column, row]
+            for entry in range(half):
+                total -= bands[column, row, entry] * work[np.uint64(row + entry)]
+            work[np.uint64(row + half)] = total
+        for done in range(rows):
+            row = rows - 1 - done
+            factors = bands[column, np.uint64(row)]
+            total = work[np.uint64(row + half)]
+            for entry in range(2 * half, half, -1):
+                total -= factors[entry] * work[np.uint64(row + entry)]
+            solution[column, row] = work[np.uint64(row + half)] = total * factors[half]
+
+
+class Links(NamedTuple):
+    """Those of a column run from its entry in `starts` to the next.
+
+    A link conducts by `shapes[link] @ basis`, over the sum of its two ends' resistances.
+    """
+
+    starts: Indices
+    own: Indices
+    """For each column, its row among the resistances and the values."""
+    other: Indices
+    """For each link, that of its far end."""
+    shapes: Array
+
+
+@_kernel
+def add_outflows(links: Links, basis: Array, resistance: Array, values: Array, outflow: Array) -> None:
+    """Add what each column loses through its links."""
+    for column in range(len(links.own)):
+        lost = outflow[column]
+        own_resistance = resistance[links.own[column]]
+        own_values = values[links.own[column]]
+        for link in range(links.starts[column], links.starts[column + 1]):
+            far_resistance = resistance[links.other[link]]
+            far_values = values[links.other[link]]
+            for sample in range(len(basis)):
+                shape = links.shapes[link, sample]
+                share = basis[sample]
+                for row in range(len(lost)):
+                    conductance = shape * share[row] / (own_resistance[row] + far_resistance[row])
+                    lost[row] += conductance * (own_values[row] - far_values[row])
+
+
+@_kernel
+def add_conductances(links: Links, basis: Array, resistance: Array, total: Array) -> None:
+    """Add the positive conductances of each column's links."""
+    for column in range(len(links.own)):
+        here = links.own[column]
+        for link in range(links.starts[column], links.starts[column + 1]):
+            there = links.other[link]
+            for sample in range(len(basis)):
+                shape = max(links.shapes[link, sample], 0.0)
+                for row in range(total.shape[1]):
+                    total[column, row] += shape * basis[sample, row] / (resistance[here, row] + resistance[there, row])
+
+
+@_kernel
+def substitute_chain(inverses: Array, backwards: Array, forwards: Array, vector: Array, scratch: Array) -> None:
+    """Solve a factorised chain of columns, whose ties to the one before and the one after are diagonal."""
+    columns, rows = vector.shape
+    for column in range(columns):
+        for row in range(rows):
+            scratch[row] = vector[column, row] - (backwards[column, row] * vector[column - 1, row] if column else 0.0)
+        for row in range(rows):
+            total = 0.0
+            for other in range(rows):
+                total += inverses[column, row, other] * scratch[other]
+            vector[column, row] = total
+    for column in range(columns - 2, -1, -1):
+        for row in range(rows):
+            scratch[row] = forwards[column, row] * vector[column + 1, row]
+        for row in range(rows):
+            total = 0.0
+            for other in range(rows):
+                total += inverses[column, row, other] * scratch[other]
+            vector[column, row] -= total
+
+
+@_kernel
+def spread_bands(bands: Array, blocks: Array) -> None:
+    """Write the columns' bands into full matrices of zeros."""
+    columns, rows, width = bands.shape
+    half = width // 2
+    for column in range(columns):
+        for row in range(rows):
+            for other in range(max(row - half, 0), min(row + half + 1, rows)):
+                blocks[column, row, other] = bands[column, row, half + other - row]
+
+
+@_kernel
+def condense(factors: Array, into: Array, back: Array, left: Array, right: Array, blocks: Array, work: Array) -> None:
+    """Take (back + left rightᵀ) × inverse × into off each block.
+
+    The inverse is that of the factorised bands, and `back` and `into` are diagonals. `work` has one row more.
+    """
+    columns, rows, width = factors.shape
+    half = width // 2
+    for column in range(columns):
+        for row in range(rows):
+            for other in range(rows):
+                work[row, other] = into[column, row] if other == row else 0.0
+            for offset in range(max(-half, -row), 0):
+                factor = factors[column, row, half + offset]
+                for other in range(rows):
+                    work[row, other] -= factor * work[row + offset, other]
+        work[rows] = 0.0
+        for row in range(rows - 1, -1, -1):
+            for offset in range(1, min(half, rows - 1 - row) + 1):
+                factor = factors[column, row, half + offset]
+                for other in range(rows):
+                    work[row, other] -= factor * work[row + offset, other]
+            for other in range(rows):
+                work[row, other] *= factors[column, row, half]
+                blocks[column, row, other] -= back[column, row] * work[row, other]
+                work[rows, other] += right[column, row] * work[row, other]
+        for row in range(rows):
+            for other in range(rows):
+                blocks[column, row, other] -= left[column, row] * work[rows, other]
