@@ -9,8 +9,7 @@ from transcool.cli.progress import showing_progress
 from transcool.cli.report import conclude
 from transcool.parallel import Communicator
 from transcool_adapters.config import AdapterConfig, Settings, read_config
-from transcool_adapters.flow import FlowSolver
-from transcool_adapters.gas import couple_gas
+from transcool_adapters.flow import FlowSolver, couple_gas
 
 S = TypeVar("S", bound=Settings)
 

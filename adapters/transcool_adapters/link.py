@@ -4,7 +4,8 @@ import os
 import re
 import sys
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -15,9 +16,10 @@ from transcool.errors import InputError, SolutionError
 from transcool.interface import Array
 from transcool.parallel import Communicator
 from transcool_adapters.config import AdapterConfig
+from transcool_adapters.disconnects import open_sockets, watching
 from transcool_adapters.fields import Fields
-from transcool_adapters.hangups import open_sockets, watching
 from transcool_adapters.mesh import CentreMesh, FanMesh
+from transcool_adapters.notes import Note, Notes, compare_patches, compare_totals
 from transcool_adapters.precice_xml import Scheme
 from transcool_adapters.waiting import announce, check_network, interruptible, meeting
 
@@ -205,3 +207,47 @@ def _silenced() -> Iterator[None]:
                 stack.callback(os.dup2, kept, stream.fileno())
                 os.dup2(discard.fileno(), stream.fileno())
         yield
+
+
+@dataclass(frozen=True)
+class Session:
+    """One participant's means to talk to the other."""
+
+    link: Link
+    notes: Notes
+    is_wall: bool
+    timeout: float | None
+
+    @contextmanager
+    def running(self, initial: Mapping[str, Array]) -> Iterator[Note | None]:
+        """The block is the participant's loop. It gets the partner's note, if that is one of ours."""
+        self.notes.publish()
+        partner_is_gone = False
+        try:
+            with self.link.connected(self.timeout, initial):
+                yield self._greet(initial)
+            if last := self.notes.partner():
+                compare_totals(*self._wall_and_gas(last))
+        except CouplingError:
+            partner_is_gone = True
+            raise
+        finally:
+            self.notes.remove(partner_is_gone=partner_is_gone)
+
+    def _greet(self, initial: Mapping[str, Array]) -> Note | None:
+        partner = self.notes.partner()
+        if partner is None:
+            return None
+        wall, gas = self._wall_and_gas(partner)
+        try:
+            compare_patches(wall.outline, gas.outline)
+        except InputError:
+            # The partner may be waiting for our first data. With those it wakes, and refuses for the same reason.
+            with suppress(CouplingError):
+                self.link.write(initial)
+                self.link.advance(self.link.time_left)
+            raise
+        return partner
+
+    def _wall_and_gas(self, partner: Note) -> tuple[Note, Note]:
+        return (self.notes.own, partner) if self.is_wall else (partner, self.notes.own)

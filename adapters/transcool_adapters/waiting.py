@@ -13,7 +13,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from transcool.errors import InputError
-from transcool_adapters import STARTED, janitor
+from transcool_adapters import STARTED, watchdog
 from transcool_adapters.notes import NOTES, note_path
 from transcool_adapters.precice_xml import Scheme
 
@@ -68,9 +68,9 @@ def meeting(name: str, scheme: Scheme, seconds: float | None, leads: bool) -> It
     with ExitStack() as stack:
         if leads:
             stack.enter_context(_exiting_on_hangup())
-            stack.enter_context(_janitor(name, scheme, seconds))
+            stack.enter_context(_watchdog(name, scheme, seconds))
         if seconds is not None:
-            # For the other ranks. This watchdog is the one timer that Python runs without the lock.
+            # For the other ranks. This is the one timer that Python runs without the lock.
             discard = stack.enter_context(Path(os.devnull).open("w"))
             faulthandler.dump_traceback_later(seconds + _TIME_TO_SPEAK, file=discard, exit=True)
             stack.callback(faulthandler.cancel_dump_traceback_later)
@@ -91,15 +91,15 @@ def _exiting_on_hangup() -> Iterator[None]:
 
 
 @contextmanager
-def _janitor(name: str, scheme: Scheme, seconds: float | None) -> Iterator[None]:
+def _watchdog(name: str, scheme: Scheme, seconds: float | None) -> Iterator[None]:
     limit = "" if seconds is None else f"{seconds:g}"
     addresses = scheme.meeting.folder / f"{name}-{scheme.partner}"
     arguments = [limit, scheme.partner, str(addresses), str(note_path(scheme, name))]
-    command = [sys.executable, "-I", "-S", janitor.__file__, *arguments]
+    command = [sys.executable, "-I", "-S", watchdog.__file__, *arguments]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True) as helper:
         assert helper.stdout
         helper.stdout.readline()
         try:
             yield
         finally:
-            helper.communicate(janitor.OVER)
+            helper.communicate(watchdog.OVER)

@@ -1,7 +1,6 @@
 """OpenFOAM as the hot gas, through its `externalCoupled` function object, which needs nothing compiled."""
 
 from transcool_adapters.openfoam.programs import installed
-from transcool_adapters.openfoam.settings import OpenFoamSettings
-from transcool_adapters.openfoam.solver import open_solver
+from transcool_adapters.openfoam.solver import OpenFoamSettings, open_solver
 
 __all__ = ["OpenFoamSettings", "installed", "open_solver"]

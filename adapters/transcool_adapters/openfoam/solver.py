@@ -4,22 +4,22 @@ import logging
 import signal
 import time
 from pathlib import Path
+from typing import Annotated
 
 import numpy as np
+from pydantic import Field
 
 from transcool.errors import InputError, SolutionError
 from transcool.interface import Array, Loads, Response
 from transcool.parallel import Communicator
-from transcool_adapters.config import AdapterConfig
+from transcool_adapters.config import AdapterConfig, Name, RelativePath, Settings
 from transcool_adapters.flow import FlowSolver, FlowStatus
 from transcool_adapters.notes import Species
-from transcool_adapters.openfoam import log
 from transcool_adapters.openfoam.checks import FoamCase, check_case
 from transcool_adapters.openfoam.exchange import Exchange, WallState
 from transcool_adapters.openfoam.patch import coupling_patch
-from transcool_adapters.openfoam.process import GuardedProcess
+from transcool_adapters.openfoam.process import GuardedProcess, last_residuals, log_ending
 from transcool_adapters.openfoam.programs import find, find_launcher, installed
-from transcool_adapters.openfoam.settings import OpenFoamSettings
 
 _log = logging.getLogger(__name__)
 
@@ -27,6 +27,21 @@ _STEADY = 1e-5
 """The relative change between two exchanges below which the loads are steady: 0.01 K in a wall heated by 1000 K."""
 _POLL = 0.02
 """Seconds."""
+
+
+class OpenFoamSettings(Settings):
+    """Which case to run, and how far to converge it."""
+
+    case: RelativePath = Path()
+    """The case folder."""
+    solver: Name = "rhoSimpleFoam"
+    """A steady, compressible solver on the PATH."""
+    ranks: Annotated[int, Field(ge=1)] | None = None
+    """Left out, one for each processor folder of the case."""
+    max_iterations: Annotated[int, Field(ge=1)] = 3000
+    """The solver's budget in one coupling iteration."""
+    residual: Annotated[float, Field(gt=0, lt=1)] = 1e-5
+    """The target for the initial residual of every equation."""
 
 
 def open_solver(config: AdapterConfig, settings: OpenFoamSettings, dimensions: int, comm: Communicator) -> FlowSolver:
@@ -125,10 +140,10 @@ class OpenFoamSolver:
         return (self._response.mass_flux / density)[:, np.newaxis] * self._faces.normals
 
     def _judge(self, change: float) -> FlowStatus:
-        residuals = log.last_residuals(self._log)
+        residuals = last_residuals(self._log)
         target = self._settings.residual
         if not residuals:
-            raise SolutionError(f"The solver prints no residuals, so it cannot be judged. {log.ending(self._log)}")
+            raise SolutionError(f"The solver prints no residuals, so it cannot be judged. {log_ending(self._log)}")
         worst = max(residuals, key=residuals.__getitem__)
         return FlowStatus(
             converged=all(residual <= target for residual in residuals.values()) and change <= _STEADY,
@@ -148,7 +163,7 @@ class OpenFoamSolver:
     def _read_state(self) -> WallState:
         state = self._exchange.read_state()
         if not state.finite:
-            raise SolutionError(f"OpenFOAM diverged; relax it more in system/fvSolution. {log.ending(self._log)}")
+            raise SolutionError(f"OpenFOAM diverged; relax it more in system/fvSolution. {log_ending(self._log)}")
         return state
 
     def _ended(self, status: int) -> SolutionError:
@@ -158,7 +173,7 @@ class OpenFoamSolver:
             cause = f"died ({signal.strsignal(-status)})"
         else:
             cause = f"failed with exit status {status}"
-        return SolutionError(f"{self._settings.solver} {cause}. {log.ending(self._log)}")
+        return SolutionError(f"{self._settings.solver} {cause}. {log_ending(self._log)}")
 
 
 def _relative_change(old: Array, new: Array) -> float:

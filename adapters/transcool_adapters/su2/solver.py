@@ -21,9 +21,8 @@ from transcool_adapters.config import AdapterConfig, RelativePath, Settings
 from transcool_adapters.flow import FlowSolver, FlowStatus
 from transcool_adapters.notes import Species
 from transcool_adapters.su2.log import Log
-from transcool_adapters.su2.nodes import heat_flux, owned_nodes, y_plus
 from transcool_adapters.su2.setup import Setup, read_setup
-from transcool_adapters.su2.surface import gather_surface
+from transcool_adapters.su2.surface import gather_surface, heat_flux, owned_nodes, y_plus
 from transcool_adapters.su2.wrapper import load_pysu2, start_driver
 
 _log = logging.getLogger(__name__)

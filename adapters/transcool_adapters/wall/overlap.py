@@ -11,7 +11,7 @@ import numpy as np
 
 from transcool.coupling.external import FaceLoads, Patch
 from transcool.interface import Array, Indices
-from transcool_adapters.comparison import ALLOWED, position, warn_of_lost_heat
+from transcool_adapters.notes import ALLOWED, position, warn_of_lost_heat
 from transcool_adapters.wall.exchange import Exchange
 
 _log = logging.getLogger(__name__)

@@ -6,16 +6,13 @@ from transcool.errors import InputError
 from transcool.parallel import Communicator
 from transcool_adapters.config import AdapterConfig
 from transcool_adapters.fields import wall_fields
-from transcool_adapters.link import Link
+from transcool_adapters.link import Link, Session
 from transcool_adapters.notes import Note, Notes, outline_of
 from transcool_adapters.precice_xml import read_scheme
-from transcool_adapters.session import Session
 from transcool_adapters.wall.cautions import warn_of_missing_data, warn_of_velocity
-from transcool_adapters.wall.exchange import Exchange
-from transcool_adapters.wall.settings import WallSettings, check_pressure
+from transcool_adapters.wall.exchange import Exchange, WallSettings, check_pressure
 from transcool_adapters.wall.steady import SteadyLoop
-from transcool_adapters.wall.transient import TransientLoop
-from transcool_adapters.wall.windows import timed_case
+from transcool_adapters.wall.transient import TransientLoop, timed_case
 
 
 def couple_wall(config: AdapterConfig, settings: WallSettings, case: Case, comm: Communicator) -> Result:

@@ -1,4 +1,4 @@
-"""The helper process of a participant that waits for its partner: `janitor.py SECONDS PARTNER ADDRESSES NOTE`.
+"""The helper process of a participant that waits for its partner: `watchdog.py SECONDS PARTNER ADDRESSES NOTE`.
 
 Until its partner's first data arrive, a participant is inside preCICE, where it can neither notice that partner's death
 nor tidy up after its own. So this process says why the wait ends, and removes the address that would mislead the next
