@@ -67,7 +67,7 @@ def meeting(name: str, scheme: Scheme, seconds: float | None, leads: bool) -> It
     """End the process with status 1 if the block takes too long or the partner dies, and leave no address behind."""
     with ExitStack() as stack:
         if leads:
-            stack.enter_context(_exiting_on_hangup())
+            stack.enter_context(_exiting_on_signal())
             stack.enter_context(_watchdog(name, scheme, seconds))
         if seconds is not None:
             # For the other ranks. This is the one timer that Python runs without the lock.
@@ -78,16 +78,20 @@ def meeting(name: str, scheme: Scheme, seconds: float | None, leads: bool) -> It
 
 
 @contextmanager
-def _exiting_on_hangup() -> Iterator[None]:
-    """C's `_exit` needs no lock, and as the handler of SIGHUP it gets that signal's number, 1, as the status."""
-    handler = signal.getsignal(signal.SIGHUP) or signal.SIG_DFL
-    if handler != signal.SIG_IGN:
-        library = ctypes.CDLL(None)
-        library.signal(int(signal.SIGHUP), library._exit)
+def _exiting_on_signal() -> Iterator[None]:
+    """Exit with status 1 on the watchdog's signal.
+
+    A handler of Python's would wait until preCICE returns. One of C's runs at once, on the thread that holds the lock.
+    """
+    earlier = signal.getsignal(watchdog.EXIT) or signal.SIG_DFL
+    handler = ctypes.CFUNCTYPE(None, ctypes.c_int)(lambda _: os._exit(1))
+    ctypes.CDLL(None).signal(int(watchdog.EXIT), handler)
+    mask = signal.pthread_sigmask(signal.SIG_UNBLOCK, [watchdog.EXIT])
     try:
         yield
     finally:
-        signal.signal(signal.SIGHUP, handler)
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        signal.signal(watchdog.EXIT, earlier)
 
 
 @contextmanager

@@ -14,6 +14,8 @@ from contextlib import suppress
 from pathlib import Path
 
 OVER = b"over"
+EXIT = signal.SIGUSR1
+"""On which the participant exits with status 1. Any second signal could overtake it, and change that status."""
 _INTERVAL = 0.25
 _PATIENCE = 2.0
 """Seconds in which preCICE may notice a closed connection by itself."""
@@ -84,9 +86,8 @@ def _watch(limit: str, partner: str, addresses: Path, note: Path) -> None:
     _tidy(_files(addresses) - earlier | {note}, addresses.parent)
     if complaint:
         print(f"Error: {complaint}", file=sys.stderr, flush=True)
-        for number in (signal.SIGHUP, signal.SIGTERM):  # The first is ignored under nohup.
-            if not _hears_within(_PATIENCE if number == signal.SIGTERM else _INTERVAL) and os.getppid() == participant:
-                os.kill(participant, number)
+        if os.getppid() == participant:
+            os.kill(participant, EXIT)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,9 @@
 """Couplings that fail say why, and leave nothing in the way of the next."""
 
+import signal
+import subprocess
+import time
+
 import pytest
 
 from support import needs_precice, summary
@@ -50,6 +54,20 @@ def test_an_empty_folder_gets_no_warning_and_a_timeout_leaves_no_address(setup):
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_a_partner_that_dies_in_its_first_solve_is_not_waited_for(setup, ranks):
     assert "Fluid broke off" in setup.couple(setup.partner(dies_in=1), ranks=ranks, status=1).stderr
+
+
+@pytest.mark.parametrize(("launcher", "stall"), [(["nohup"], 0), ([], 3)], ids=["under nohup", "without CPU time"])
+def test_the_watchdog_always_ends_the_wall_with_status_1(setup, launcher, stall):
+    command = [*launcher, "transcool-precice", "wall", "--timeout=120"]
+    with (
+        subprocess.Popen(setup.partner(dies_in=1), cwd=setup.fluid),
+        subprocess.Popen(command, cwd=setup.wall, stderr=subprocess.PIPE, text=True) as wall,
+    ):
+        assert any("Fluid broke off" in line for line in wall.stderr)
+        wall.send_signal(signal.SIGSTOP)
+        time.sleep(stall)
+        wall.send_signal(signal.SIGCONT)
+    assert wall.returncode == 1
 
 
 @pytest.mark.parametrize("dies_in", [7, 16])
