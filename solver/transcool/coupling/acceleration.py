@@ -66,7 +66,7 @@ class Accelerator:
     def _least_coefficient(self, used: Response, loads: Loads) -> Array:
         """With less, the Robin condition would stand for a gas that is far hotter or colder than any here."""
         if self._recovery_temperature is None:
-            return np.zeros_like(loads.heat_flux)
+            return np.maximum(-loads.heat_flux / (0.5 * used.temperature), 0)
         known = (self._recovery_temperature, self._wall.case.coolant_temperature)
         upwards = np.maximum(1.2 * max(known) - used.temperature, 0.1 * max(known))
         downwards = np.maximum(used.temperature - 0.5 * min(known), 0.2 * used.temperature)
