@@ -31,6 +31,8 @@ _PREDICTED = 0.1
 """The largest share by which a first guess moves a temperature."""
 _INSTANT = 1e-9
 """s, in which the coolant follows a jump and the solid does not."""
+_PROGRESS = 20
+"""Lines in a whole run."""
 _SHORTEST_AT_A_FAILURE = 1e-5
 """Of the duration: how closely the time of a failure is found."""
 
@@ -160,5 +162,5 @@ class TimeIntegrator:
 
 def log_progress(earlier: Moment, moment: Moment, duration: float) -> None:
     """Say how far the run has come, whenever that is a good stretch further."""
-    if len(moment.record.snapshots) > len(earlier.record.snapshots):
+    if int(moment.time / duration * _PROGRESS) > int(earlier.time / duration * _PROGRESS):
         _log.info("t = %.4g of %.4g s: peak %.1f K", moment.time, duration, moment.record.rows[-1].peak_temperature)

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from math import nextafter
+from math import ceil, log2, nextafter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -131,16 +131,26 @@ class Record:
             pore_mach_number=max(self.pore_mach_number, comm.max(findings.pore_mach_number)),
             extremes=self.extremes | interior.extremes,
             unfed=((self.unfed or (time,))[0], time) if interior.backflow else self.unfed,
-            snapshots=(*self.snapshots, Snapshot(time, interior.fields))
-            if self._is_due(wall, time)
-            else self.snapshots,
+            snapshots=_spread(wall, [*self.snapshots, Snapshot(time, interior.fields)]),
         )
 
-    def _is_due(self, wall: AssembledWall, time: float) -> bool:
-        """Whether this is the first step in its share of the duration."""
-        assert wall.case.transient is not None
-        interval = wall.case.transient.duration * (1 - 1e-9) / _SNAPSHOTS
-        return not self.snapshots or self.snapshots[-1].time // interval < min(time // interval, _SNAPSHOTS)
+
+def _spread(wall: AssembledWall, snapshots: list[Snapshot]) -> tuple[Snapshot, ...]:
+    """The first, the last, and between them the first in each share of the duration.
+
+    A preCICE partner may end a run before its duration, or lead it beyond. The shares then double as it goes on.
+    """
+    assert wall.case.transient is not None
+    first, last = snapshots[0], snapshots[-1]
+    span = wall.case.transient.duration
+    span *= 2 ** ceil(log2(max(last.time * (1 - 1e-9) / span, 1)))
+    interval = span * (1 - 1e-9) / _SNAPSHOTS
+    by_share = {0.0: first}
+    for snapshot in snapshots:
+        by_share.setdefault(snapshot.time // interval, snapshot)
+    by_share.pop(_SNAPSHOTS, None)
+    kept = tuple(by_share.values())
+    return kept if kept[-1] is last else (*kept, last)
 
 
 def _interior(columns: Columns) -> NumericalInterior:
