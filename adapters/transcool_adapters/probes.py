@@ -4,7 +4,6 @@ import os
 import shutil
 import subprocess
 import sys
-from importlib import import_module
 from pathlib import Path
 
 from transcool.errors import InputError
@@ -43,10 +42,25 @@ def _precice() -> str:
     return f"preCICE {version_of(load_precice())}"
 
 
+def _su2() -> str:
+    from transcool_adapters.su2 import installed
+
+    return installed()
+
+
+def _openfoam() -> str:
+    from transcool_adapters.openfoam.programs import has_precice_adapter, installed
+
+    version = installed()
+    if has_precice_adapter():
+        return f"{version}, with preCICE's OpenFOAM adapter"
+    return f"{version}; preCICE's OpenFOAM adapter is missing, which is optional: see precice.org"
+
+
 def _main(name: str) -> int:
-    probes = {"MPI": _mpi, "rank": _rank, "preCICE": _precice}
+    probes = {"MPI": _mpi, "rank": _rank, "preCICE": _precice, "SU2": _su2, "OpenFOAM": _openfoam}
     try:
-        print((probes.get(name) or import_module(f"transcool_adapters.{name.lower()}").installed)())
+        print(probes[name]())
     except (InputError, subprocess.TimeoutExpired) as error:
         print(" ".join(str(error).split()))
         return 1

@@ -33,3 +33,8 @@ cases:
     directory: ./fluid-openfoam
     run: ./run.sh
     component: transcool
+  fluid-openfoam-adapter:
+    participant: Fluid
+    directory: ./fluid-openfoam-adapter
+    run: ./run.sh
+    component: openfoam-adapter

@@ -3,14 +3,15 @@ set -e -u
 cd "$(dirname "$0")"
 
 usage() {
-  echo "usage: ./run-all.sh [builtin|su2|openfoam] [--case 1|2|FILE] [--wall-ranks N] [--fluid-ranks N]" >&2
+  echo "usage: ./run-all.sh [builtin|su2|openfoam|openfoam-adapter]" \
+    "[--case 1|2|FILE] [--wall-ranks N] [--fluid-ranks N]" >&2
   exit 2
 }
 
 solver=builtin case_file=$PWD/case-2.toml wall_ranks=${WALL_RANKS:-1} fluid_ranks=${FLUID_RANKS:-1}
 while [ $# -gt 0 ]; do
   case "$1:${2:-}" in
-    builtin:* | su2:* | openfoam:*) solver=$1 ;;
+    builtin:* | su2:* | openfoam:* | openfoam-adapter:*) solver=$1 ;;
     --case:[12]) case_file=$PWD/case-$2.toml && shift ;;
     --case:/*) case_file=$2 && shift ;;
     --case:?*) case_file=$OLDPWD/$2 && shift ;;
@@ -31,7 +32,7 @@ rm -rf precice-run
 
 start() { # FOLDER RANKS: in a process group of its own, so that it can be stopped whole
   set -m
-  (cd "$1" && RANKS=$2 exec ./run.sh "$case_file" </dev/null > >(trap '' TERM && tee "$1.log" | label "$1") 2>&1) &
+  (cd "$1" && SOLVER=$solver RANKS=$2 exec ./run.sh "$case_file" </dev/null > >(trap '' TERM && tee "$1.log" | label "$1") 2>&1) &
   set +m
 }
 label() { while IFS= read -r line; do printf '[%s] %s\n' "$1" "$line"; done; }

@@ -10,6 +10,7 @@ from pathlib import Path
 from transcool.errors import InputError
 
 _REMEDY = "install OpenFOAM from openfoam.com (Debian: apt install openfoam), or source the etc/bashrc of yours"
+_ADAPTER = "libpreciceAdapterFunctionObject.so"
 # What a launcher tells its processes. A second launcher that inherits it takes itself for one of them.
 _LAUNCHER_STATE = re.compile(r"PMIX?_(?!MCA)|OMPI_(?!MCA|ALLOW)|OMPI_MCA_(ess|orte|pmix|initial_wdir|shmem_RUNTIME)")
 _SPECIAL_STEPS = 0xFFFFFFF0
@@ -78,3 +79,10 @@ def installed() -> str:
     if version is None:
         raise InputError(f"This OpenFOAM is not an openfoam.com release, so it has no externalCoupled; {_REMEDY}")
     return f"OpenFOAM v{version[1]}"
+
+
+def has_precice_adapter() -> bool:
+    """Whether OpenFOAM can load preCICE's own adapter. It only warns of a library that it cannot."""
+    command: list[str | Path] = [find("foamDictionary"), "-lib", _ADAPTER, os.devnull]
+    ended = subprocess.run(command, env=environment(Path("/")), cwd="/", stdin=subprocess.DEVNULL, capture_output=True)
+    return ended.returncode >= 0 and _ADAPTER.encode() not in ended.stdout + ended.stderr
