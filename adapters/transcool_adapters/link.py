@@ -6,6 +6,7 @@ import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
+from math import ulp
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +32,8 @@ _REMEDY = (
 )
 _EVERYWHERE = 1e9
 """m."""
+_ROUNDINGS = 8
+"""By how many last digits preCICE's sum of a time and a step may miss."""
 
 
 class CouplingError(SolutionError):
@@ -68,6 +71,9 @@ class Link:
         self._comm = comm
         self._name = config.interface.mesh_name
         self._hung_up: Callable[[], bool] = lambda: False
+        self._window_start = 0.0
+        self._window_length = 0.0
+        """Known from the window's first step on."""
         self.iteration = 1
         """The number of the present iteration within its window."""
         with comm.together():
@@ -129,7 +135,9 @@ class Link:
         fields = {}
         for role, field in self._fields.read.items():
             with self._communicating():
-                values = field.sign * self._participant.read_data(self._name, field.name, self._vertices, ahead)
+                values = field.sign * self._participant.read_data(
+                    self._name, field.name, self._vertices, self._safely(role, ahead)
+                )
             on_faces = self._mesh.face_means if role in self._scheme.scaled else self._mesh.at_centres
             fields[role] = on_faces(values)
         return fields
@@ -143,13 +151,19 @@ class Link:
     def advance(self, step: float) -> bool:
         """Send what was written for the end of a step. Returns whether the window starts again from its beginning."""
         self._participant.requires_writing_checkpoint()
+        self._window_length = self._window_length or self.time_left
+        if step < self.time_left:  # Such steps add up without rounding, so that the last ends the window exactly.
+            step -= step % ulp(self._window_length)
         with self._communicating():
             self._participant.advance(step)
         again = self._participant.requires_reading_checkpoint()
         if again:
             self.iteration += 1
+            self._window_length = 0.0
         elif self._participant.is_time_window_complete() and self._participant.is_coupling_ongoing():
             self.iteration = 1
+            self._window_start += self._window_length
+            self._window_length = 0.0
         return again
 
     def partner_count(self) -> int | None:
@@ -173,7 +187,15 @@ class Link:
             return None
         field = self._fields.read[role]
         vertices, _ = self._participant.get_mesh_vertex_ids_and_coordinates(mesh.name)
-        return field.sign * self._participant.read_data(mesh.name, field.name, vertices, self.time_left)
+        return field.sign * self._participant.read_data(
+            mesh.name, field.name, vertices, self._safely(role, self.time_left)
+        )
+
+    def _safely(self, role: str, ahead: float) -> float:
+        """preCICE compares times to 1e-14 s. Past a stepwise field's last sample by more, it reads stray memory."""
+        if role not in self._scheme.stepwise:
+            return ahead
+        return max(ahead - _ROUNDINGS * ulp(self._window_start + self._window_length + ahead), 0.0)
 
     @contextmanager
     def _communicating(self) -> Iterator[None]:

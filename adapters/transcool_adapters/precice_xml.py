@@ -11,7 +11,7 @@ from transcool.errors import InputError, suggest
 from transcool.limits import MAX_SETTINGS_BYTES
 from transcool.text import check_readable
 from transcool_adapters.config import AdapterConfig
-from transcool_adapters.fields import Fields
+from transcool_adapters.fields import SWAP, Fields
 
 SCALED = "scaled-consistent-surface"
 _ADAPTIVE_RELAXATION = 0.1
@@ -86,6 +86,8 @@ class Scheme:
     """The written fields that some participant reads."""
     scaled: frozenset[str]
     """The fields that a mapping scales, so as to keep their integral."""
+    stepwise: frozenset[str]
+    """The read fields that are constant in time between two samples."""
     partner_mesh: PartnerMesh | None
     meeting: Meeting
 
@@ -143,6 +145,16 @@ def _mismatches(root: Element, participant: Element, mesh: str, fields: Fields) 
         return
     if [element.get("dimensions") for element in _tagged(root, "mesh", {"name": mesh})] not in (["2"], ["3"]):
         yield f'{mesh} must be declared once, as <mesh name="{mesh}" dimensions="2"> or with "3"'
+    thermal = {"temperature", "heat_flux"}
+    backwards = (("write-data", fields.read), ("read-data", fields.written))
+    if thermal <= {
+        role
+        for tag, ours in backwards
+        for role, field in ours.items()
+        if _first(participant, tag, {"name": field.name}).attrib
+    }:
+        yield SWAP
+        return
     kinds = {element.get("name"): element.tag for element in _tagged(root, "data")}
     for tag, ours in (("read-data", fields.read), ("write-data", fields.written)):
         theirs = [element.get("name", "") for element in _tagged(participant, tag, {"mesh": mesh})]
@@ -179,10 +191,15 @@ def _scheme(root: Element, participant: Element, mesh: str, fields: Fields, rank
         follows=is_second and not simultaneous,
         stopping=None if _kind_of(scheme).endswith("explicit") else _read_stopping(scheme, routes, judges),
         end_time=_end_time(scheme),
-        sets_windows=not is_second and _first(scheme, "time-window-size").get("method") == "first-participant",
+        sets_windows=not is_second and _first_sets_windows(scheme),
         initialised=frozenset(role for role, route in routes.items() if _is_on(route.exchange, "initialize")),
         delivered=frozenset(outgoing),
         scaled=frozenset(role for role in routes if any(m.constraint == SCALED for m in routes[role].mappings)),
+        stepwise=frozenset(
+            role
+            for role in incoming
+            if _number(_first(root, "data", {"name": incoming[role].data}), "waveform-degree") == 0
+        ),
         partner_mesh=_partner_mesh(participant, partner, incoming),
         meeting=_meeting(root, name, partner),
     )
@@ -203,12 +220,17 @@ def _only_scheme(root: Element, name: str) -> Element:
     return schemes[0]
 
 
+def _first_sets_windows(scheme: Element) -> bool:
+    """preCICE then ignores the windows' size in the file."""
+    return _first(scheme, "time-window-size").get("method") == "first-participant"
+
+
 def _end_time(scheme: Element) -> float | None:
     windows, size, limit = (
         max(_number(_first(scheme, tag), "value") or 0, 0)
         for tag in ("max-time-windows", "time-window-size", "max-time")
     )
-    if windows and not size:
+    if windows and (not size or _first_sets_windows(scheme)):
         return None
     return min((time for time in (windows * size, limit) if time), default=None)
 

@@ -15,7 +15,7 @@ from pathlib import Path
 
 OVER = b"over"
 EXIT = signal.SIGUSR1
-"""On which the participant exits with status 1. Any second signal could overtake it, and change that status."""
+"""On which the participant exits with status 1. Any other signal could overtake it, and change that status."""
 _INTERVAL = 0.25
 _PATIENCE = 2.0
 """Seconds in which preCICE may notice a closed connection by itself."""
@@ -86,8 +86,10 @@ def _watch(limit: str, partner: str, addresses: Path, note: Path) -> None:
     _tidy(_files(addresses) - earlier | {note}, addresses.parent)
     if complaint:
         print(f"Error: {complaint}", file=sys.stderr, flush=True)
-        if os.getppid() == participant:
-            os.kill(participant, EXIT)
+        while os.getppid() == participant:  # A thread that lacks the interpreter's lock swallows the signal.
+            with suppress(ProcessLookupError):
+                os.kill(participant, EXIT)
+            time.sleep(_INTERVAL)
 
 
 if __name__ == "__main__":

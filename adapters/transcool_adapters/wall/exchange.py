@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
-from pydantic import Field
+import pydantic
 
 from transcool.coupling.external import ExternalWall, FaceLoads
 from transcool.errors import InputError, SolutionError
 from transcool.interface import Array, Response
 from transcool.ranges import check_range
 from transcool_adapters.config import AdapterConfig, RelativePath, Section, Settings
-from transcool_adapters.fields import Fields
+from transcool_adapters.fields import Field, Fields
 from transcool_adapters.link import Session
 from transcool_adapters.precice_xml import Scheme
 
@@ -20,8 +20,8 @@ from transcool_adapters.precice_xml import Scheme
 class KinematicPressure(Section):
     """For incompressible solvers: the pressure in Pa is reference + density × the value received."""
 
-    density: Annotated[float, Field(gt=0)]
-    reference: Annotated[float, Field(ge=0)] = 0.0
+    density: Annotated[float, pydantic.Field(gt=0)]
+    reference: Annotated[float, pydantic.Field(ge=0)] = 0.0
 
 
 class MeshOptions(Section):
@@ -37,8 +37,14 @@ class WallSettings(Settings):
     mesh: RelativePath | None = None
     mesh_options: MeshOptions = MeshOptions()
     kinematic_pressure: KinematicPressure | None = None
-    pressure: Annotated[float, Field(ge=1e-6, le=1e12)] | None = None
+    pressure: Annotated[float, pydantic.Field(ge=1e-6, le=1e12)] | None = None
     """Pa, for a partner that sends none."""
+
+    @property
+    def constant_density(self) -> float | None:
+        """That of an incompressible partner, kg/m³. A density of 1 stands for the gauge pressure of an ideal gas."""
+        kinematic = self.kinematic_pressure
+        return kinematic.density if kinematic and kinematic.density != 1 else None
 
 
 def check_pressure(config: AdapterConfig, settings: WallSettings, fields: Fields) -> None:
@@ -68,6 +74,8 @@ class Exchange:
     settings: WallSettings
     linearised: bool
     """Whether the partner sends Robin data."""
+    velocity: Field | None
+    """The blowing, if it reaches the partner as a velocity."""
 
     def is_blank(self, received: Mapping[str, Array]) -> bool:
         """Whether a field that cannot be zero is, as it is before the partner has written it."""
@@ -97,7 +105,7 @@ class Exchange:
     def fields(self, response: Response, loads: FaceLoads | None) -> dict[str, Array]:
         """What may be written of a response to these loads, or to none yet."""
         pressure = loads.pressure if loads else self._constant_pressure()
-        return {**vars(response), "velocity": self.wall.velocity(response, pressure)}
+        return {**vars(response), "velocity": self.wall.velocity(response, pressure, self.settings.constant_density)}
 
     def _constant_pressure(self) -> Array | None:
         return None if self.settings.pressure is None else np.full_like(self.wall.areas, self.settings.pressure)

@@ -34,41 +34,59 @@ class _Samples(NamedTuple):
     """m²."""
 
 
-def check_foreign_mesh(exchange: Exchange, loads: FaceLoads) -> None:
-    """Warn where the partner's patch is not the wall's, or may not be."""
-    mesh = exchange.scheme.partner_mesh
-    if mesh and mesh.accessible:
+class ForeignMesh:
+    """What preCICE shows of the partner's mesh. It warns at once where those points are not on the wall's patch."""
+
+    def __init__(self, exchange: Exchange) -> None:
+        self._exchange = exchange
+        self._patch = exchange.wall.patch
+        mesh = exchange.scheme.partner_mesh
+        self._is_accessible = mesh is not None and mesh.accessible
+        self._count = None if self._is_accessible else exchange.session.link.partner_count()
+        self._sums: Array | None = None
         points = exchange.session.link.partner_points()
-        if points is not None and len(points):
-            _compare_places(exchange.wall.patch, points, exchange.scheme.partner)
-        return
-    load = loads.heat_flux if loads.heat_flux is not None else loads.heat_transfer_coefficient
-    assert load is not None
-    _guess_from_values(exchange, exchange.wall.comm.join(load))
+        self._points = points if points is not None and len(points) else None
+        if self._points is not None:
+            _compare_places(self._patch, self._points, exchange.scheme.partner)
 
+    def note(self, loads: FaceLoads) -> None:
+        """Take one more set of mapped loads."""
+        if not self._is_accessible:
+            thermal = (loads.heat_flux, loads.heat_transfer_coefficient, loads.recovery_temperature)
+            whole = np.column_stack([self._exchange.wall.comm.join(field) for field in thermal if field is not None])
+            self._sums = whole if self._sums is None else self._sums + whole
 
-def check_foreign_heat(exchange: Exchange, loads: FaceLoads) -> None:
-    """Compare the heat that the wall takes with that on the partner's own points, where those can be read."""
-    if loads.heat_flux is None:
-        return
-    link = exchange.session.link
-    patch = exchange.wall.patch
-    taken = exchange.wall.comm.join(loads.heat_flux)
-    given = link.read_unmapped("heat_flux")
-    points = link.partner_points()
-    if points is None or not len(points):
-        return
-    if given is not None:
-        samples = _samples(patch)
-        nearest = _nearest(points, samples.points).numbers
-        heat = taken * patch.areas
-        warn_of_lost_heat(heat.sum(), float(given[nearest] @ samples.areas), np.abs(heat).sum())
-    elif len(np.unique(_nearest(points, patch.centres).numbers)) < len(points) and not _has_nodes(patch, points):
-        _log.warning(
-            "The gas is finer than the wall in places, where a mapping can lose heat. To have the totals compared, "
-            "give the wall a <read-data> for the heat flux on %s too",
-            exchange.scheme.partner_mesh.name if exchange.scheme.partner_mesh else "its mesh",
-        )
+    def check_values(self) -> None:
+        """Without access to the points, warn where all loads so far show that they may be elsewhere. Not collective.
+
+        A flow that has just started may be the same over two faces. Only a mapping keeps it so throughout.
+        """
+        if self._sums is not None:
+            _guess_from_values(self._patch, self._sums, self._count, self._exchange.scheme.partner)
+            self._sums = None
+
+    def check_heat(self, loads: FaceLoads) -> None:
+        """Compare the last heat that the wall took with that on the partner's own points, where those can be read."""
+        if loads.heat_flux is None:
+            return
+        patch = self._patch
+        points = self._points
+        taken = self._exchange.wall.comm.join(loads.heat_flux)
+        if points is None:
+            return
+        given = self._exchange.session.link.read_unmapped("heat_flux")
+        if given is not None:
+            samples = _samples(patch)
+            nearest = _nearest(points, samples.points).numbers
+            heat = taken * patch.areas
+            warn_of_lost_heat(heat.sum(), float(given[nearest] @ samples.areas), np.abs(heat).sum())
+        elif len(np.unique(_nearest(points, patch.centres).numbers)) < len(points) and not _has_nodes(patch, points):
+            mesh = self._exchange.scheme.partner_mesh
+            _log.warning(
+                "The gas is finer than the wall in places, where a mapping can lose heat. To have the totals compared, "
+                "give the wall a <read-data> for the heat flux on %s too",
+                mesh.name if mesh else "its mesh",
+            )
 
 
 def _has_nodes(patch: Patch, points: Array) -> bool:
@@ -79,7 +97,9 @@ def _has_nodes(patch: Patch, points: Array) -> bool:
 def _compare_places(patch: Patch, points: Array, partner: str) -> None:
     slack = ALLOWED * np.linalg.norm(np.ptp(patch.corners, axis=0))
     distances, faces = _nearest(patch.centres, points)
-    beyond = distances > _radii(patch)[faces] + slack
+    # A long and narrow face reaches far in one direction only, which the box around the patch makes up for.
+    outside = (points < patch.corners.min(axis=0) - slack) | (points > patch.corners.max(axis=0) + slack)
+    beyond = (distances > _radii(patch)[faces] + slack) | outside.any(axis=1)
     distances, nearest = _nearest(points, patch.centres)
     bare = distances > _reaches(points)[nearest] + slack
     findings = []
@@ -97,16 +117,15 @@ def _compare_places(patch: Patch, points: Array, partner: str) -> None:
         )
 
 
-def _guess_from_values(exchange: Exchange, load: Array) -> None:
-    patch = exchange.wall.patch
-    partner = exchange.scheme.partner
+def _guess_from_values(patch: Patch, load: Array, count: int | None, partner: str) -> None:
+    """`load` has a row for each face, and `count` is that of the partner's points."""
     extent = " to ".join(position(ends.tolist()) for ends in (patch.corners.min(axis=0), patch.corners.max(axis=0)))
-    count = exchange.session.link.partner_count()
-    repeats = int(np.sum(load[1:] == load[:-1])) if patch.dimensions == 2 and np.ptp(load) else 0
-    if len(load) > 2 and not np.ptp(load):
+    is_uniform = bool(np.all(load == load[0]))
+    repeats = 0 if is_uniform else _repeats(load, patch.dimensions)
+    if len(load) > 2 and is_uniform:
         _log.warning(
-            "Every face gets the same heat flux. If that is not meant, the partner's mesh may lie elsewhere: the wall "
-            "reaches from %s",
+            "Every face gets the same heat flux, or the same Robin data. If that is not meant, the partner's mesh may "
+            "lie elsewhere: the wall reaches from %s",
             extent,
         )
     if repeats:
@@ -123,6 +142,15 @@ def _guess_from_values(exchange: Exchange, load: Array) -> None:
         finding,
         extent,
     )
+
+
+def _repeats(load: Array, dimensions: int) -> int:
+    """How many faces get the very load of another, as those beyond the end of the partner's patch do."""
+    if dimensions == 2:
+        return int(np.all(load[1:] == load[:-1], axis=1).sum())
+    _, sizes = np.unique(load, axis=0, return_counts=True)
+    usual = np.median(sizes)  # A flow's symmetry repeats every load alike.
+    return int((sizes[sizes > 2 * usual] - usual).sum())
 
 
 def _radii(patch: Patch) -> Array:

@@ -9,7 +9,7 @@ from transcool_adapters.fields import wall_fields
 from transcool_adapters.link import Link, Session
 from transcool_adapters.notes import Note, Notes, outline_of
 from transcool_adapters.precice_xml import read_scheme
-from transcool_adapters.wall.cautions import warn_of_missing_data, warn_of_velocity
+from transcool_adapters.wall.cautions import warn_of_setup
 from transcool_adapters.wall.exchange import Exchange, WallSettings, check_pressure
 from transcool_adapters.wall.steady import SteadyLoop
 from transcool_adapters.wall.transient import TransientLoop, timed_case
@@ -24,28 +24,31 @@ def couple_wall(config: AdapterConfig, settings: WallSettings, case: Case, comm:
         if case.transient is not None:
             case = timed_case(case, scheme, config)
     wall = _wall(config, settings, case, scheme.dimensions, comm)
-    warn_of_missing_data(wall, scheme)
-    if "velocity" in scheme.delivered:
-        warn_of_velocity(wall, fields.written["velocity"])
+    velocity = fields.written["velocity"] if "velocity" in scheme.delivered else None
+    warn_of_setup(wall, scheme, settings, velocity)
     link = Link(config, fields, scheme, wall.patch, comm)
     notes = Notes(config.participant, scheme, Note(outline=outline_of(wall.patch)), comm)
     session = Session(link, notes, is_wall=True, timeout=settings.timeout)
-    exchange = Exchange(wall, session, scheme, settings, linearised="heat_flux" not in fields.read)
+    exchange = Exchange(wall, session, scheme, settings, linearised="heat_flux" not in fields.read, velocity=velocity)
     return SteadyLoop(exchange).run() if case.transient is None else TransientLoop(exchange).run()
 
 
 def _wall(
     config: AdapterConfig, settings: WallSettings, case: Case, dimensions: int, comm: Communicator
 ) -> ExternalWall:
+    flipped = settings.mesh_options.flip_normals
     if settings.mesh is None:
-        return ExternalWall(case, dimensions, comm)
+        if flipped and case.hot_gas and case.hot_gas.is_shaped:
+            raise InputError(
+                f"{config.path}: without a mesh, the shape in the case's [hot_gas] says where the gas is; remove "
+                "flip_normals, or give the wall a mesh"
+            )
+        return ExternalWall(case, dimensions, comm, flipped=flipped)
     from transcool.io.meshes import read_surface
 
     with comm.together():
         patches = [
-            read_surface(
-                settings.mesh, wall_of(case).sample, name, settings.mesh_options.flip_normals, case.model.axisymmetric
-            )
+            read_surface(settings.mesh, wall_of(case).sample, name, axisymmetric=case.model.axisymmetric)
             for name in config.locations or [None]
         ]
     for patch in patches:
@@ -54,4 +57,4 @@ def _wall(
                 f"{settings.mesh} is a {patch.dimension}D interface, and {config.precice_config} couples in "
                 f'{dimensions}D; give its meshes dimensions="{patch.dimension}", or use another mesh'
             )
-    return ExternalWall(case, dimensions, comm, patches)
+    return ExternalWall(case, dimensions, comm, patches, flipped)

@@ -7,7 +7,7 @@ answers, which a strong relaxation makes small at any mismatch. So the mismatch 
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from math import hypot, sqrt
+from math import hypot, inf, sqrt
 
 import numpy as np
 
@@ -97,12 +97,17 @@ def _estimates(wall: ExternalWall, scheme: Scheme, ending: Ending) -> Iterator[f
         return
     # A measure on the temperature compares what the wall sent with what the gas had seen.
     answer = ending.answer.temperature
-    late_change = _norm(wall, answer - ending.sent.temperature)
+    late_change = norm(wall, answer - ending.sent.temperature)
     step = wall.comm.max(np.abs(answer - ending.seen.temperature))
     gain = max(ending.residuals[-1] / step, 1) if step else 1  # above 1 with Robin data, or with a plenum
-    for measure in rules.measures.get("temperature", ()):
-        limit = max(measure.absolute, measure.relative * _norm(wall, answer))
-        yield gain * hypot(limit, late_change) / _root_of_faces(wall)
+    yield gain * hypot(temperature_limit(wall, scheme, answer), late_change) / _root_of_faces(wall)
+
+
+def temperature_limit(wall: ExternalWall, scheme: Scheme, temperature: Array) -> float:
+    """The two-norm in K of a change of this temperature, above which no window converges; infinite if there is none."""
+    measures = scheme.stopping.measures.get("temperature", ()) if scheme.stopping else ()
+    size = norm(wall, temperature)
+    return min((max(measure.absolute, measure.relative * size) for measure in measures), default=inf)
 
 
 def _used_up(scheme: Scheme, ending: Ending) -> bool:
@@ -126,7 +131,8 @@ def remedy(wall: ExternalWall, scheme: Scheme, ending: Ending) -> str:
     )
 
 
-def _norm(wall: ExternalWall, values: Array) -> float:
+def norm(wall: ExternalWall, values: Array) -> float:
+    """The two-norm over all faces, which preCICE measures."""
     return sqrt(wall.comm.sum(values**2))
 
 

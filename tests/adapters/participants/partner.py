@@ -12,12 +12,12 @@ from pathlib import Path
 import numpy as np
 import precice
 
-settings = {"sign": 1, "pressure": 1e6, "feedback": 1, "steepness": 0, "cell": 0}
+settings = {"sign": 1, "pressure": 1e6, "feedback": 1, "steepness": 0, "cell": 0, "gas": 1800, "coefficient": 700}
 settings |= {"reads": ["Temperature"], "writes": ["Pressure", "Heat-Flux"], "meshes": ["Fluid-Mesh"]}
 settings |= json.loads(sys.argv[1])
 points = np.load("points.npy")
 along = np.abs(points[:, 0] - 0.58)
-coefficient = 700 * (1 + np.cos(60 * along) / 4 + settings["steepness"] / np.sqrt(along + 1e-6))
+coefficient = settings["coefficient"] * (1 + np.cos(60 * along) / 4 + settings["steepness"] / np.sqrt(along + 1e-6))
 
 participant = precice.Participant("Fluid", str(Path("../precice-config.xml")), 0, 1)
 vertices = {mesh: participant.set_mesh_vertices(mesh, points) for mesh in settings["meshes"]}
@@ -26,16 +26,17 @@ if "cells" in settings:
     connect("Fluid-Mesh", vertices["Fluid-Mesh"][settings["cells"]])
 participant.requires_initial_data()
 participant.initialize()
-iteration = 0
+iteration = window = 0
 while participant.is_coupling_ongoing():
     participant.requires_writing_checkpoint()
     iteration += 1
     if iteration == settings.get("dies_in"):
         os.kill(os.getpid(), signal.SIGKILL)
-    step = participant.get_max_time_step_size()
+    step = settings.get("step") or participant.get_max_time_step_size()
     for mesh, ids in vertices.items():
         seen = {name: participant.read_data(mesh, name, ids, step) for name in settings["reads"]}
-        heat_flux = coefficient * (1800 - settings["feedback"] * seen["Temperature"])
+        heat_flux = coefficient * (settings["gas"] - settings["feedback"] * seen["Temperature"])
+        heat_flux *= 1 + settings.get("drift", 0) * window
         heat_flux *= 1 + settings.get("noise", 0) * np.sin(iteration**2)
         np.savez("seen.npz" if mesh == "Fluid-Mesh" else mesh, heat_flux=heat_flux, **seen)
         # With a `cell`, the Robin data are those across a first cell that conducts so many times better.
@@ -51,5 +52,5 @@ while participant.is_coupling_ongoing():
         participant.advance(step)
     except RuntimeError:
         sys.exit(1)
-    participant.requires_reading_checkpoint()
+    window += not participant.requires_reading_checkpoint()
 participant.finalize()

@@ -15,12 +15,13 @@ from transcool.case import example_case
 from transcool.errors import InputError
 from transcool_adapters.cli import main
 from transcool_adapters.config import read_config
+from transcool_adapters.fields import wall_fields
 from transcool_adapters.link import check_version
 from transcool_adapters.wall import WallSettings
 
-SCHEMES = sorted(ROOT.glob("coupling-config/*/precice-config.xml"))
+SCHEMES = sorted([*ROOT.glob("coupling-config/*/precice-config.xml"), *TUTORIAL.glob("*/precice-config.xml")])
 ADAPTER_CONFIGS = sorted(
-    path for top in ("tutorials", "coupling-config") for path in (ROOT / top).rglob("precice-adapter-config.json")
+    path for top in ("tutorials", "coupling-config") for path in (ROOT / top).rglob("*adapter*.json")
 )
 PRESSURE = {"name": "Pressure"}
 WALLS_MAPPING = 'from="Fluid-Mesh"\n      to="Porous-Wall-Mesh"'
@@ -52,6 +53,13 @@ def refusal(setup, capsys, participant="wall"):
         ({"read_data": [PRESSURE, {"name": "Nodal-Heat-Flux"}]}, {}, "a heat flow per node, in W"),
         ({"read_data": [PRESSURE, {"name": "Sink-Temperature"}]}, {}, "Heat-Transfer-Coefficient is missing"),
         ({"read_data": [{"name": "Heat-Flux"}, {"name": "Sink-Temperature"}]}, {}, "keep either Heat-Flux, or"),
+        ({"read_data": [{"name": "PressureGradient"}]}, {}, "PressureGradient is another quantity than Pressure"),
+        ({"read_data": [{"name": "total_pressure"}]}, {}, "another quantity than Pressure"),
+        ({"read_data": [PRESSURE, {"name": "heatfluxderivative"}]}, {}, "another quantity than Heat-Flux"),
+        ({"write_data": [{"name": "FlowTemperatureGradient"}]}, {}, "another quantity than Temperature"),
+        ({"write_data": [{"name": "Sink-Temperature-Solid"}]}, {}, "another quantity than Temperature"),
+        ({"read_data": [{"name": "Temperature"}], "write_data": [{"name": "Heat-Flux"}]}, {}, "Swap the directions"),
+        ({"write_data": [{"name": "Heat-Flux"}]}, {}, "Swap the directions"),
         ({}, {"case": 3}, "transcool.case: 3 must be a path"),
         ({}, {"case": "missing.toml"}, "missing.toml: cannot be read"),
         ({}, {"timeout": -1}, "transcool.timeout: -1 must be above 0"),
@@ -82,6 +90,19 @@ def test_a_wrong_adapter_configuration_is_refused(setup, capsys, interface, sett
 def test_a_precice_configuration_that_does_not_fit_is_refused(setup, capsys, old, new, participant, message):
     setup.edit_xml(old, new)
     assert message in refusal(setup, capsys, participant)
+
+
+def test_a_coupling_whose_data_go_the_other_way_is_told_to_swap_them(setup, capsys):
+    setup.replace_in_xml('"Temperature"|"Heat-Flux"', lambda name: '"Heat-Flux"' if "T" in name[0] else '"Temperature"')
+    assert "Swap the directions" in refusal(setup, capsys)
+
+
+def test_names_that_only_say_where_or_whose_a_field_is_stay_free(setup):
+    read = [{"name": "Static-Pressure"}, {"name": "TotalHeatFlux"}]
+    written = [{"name": "Substrate_Temperature"}, {"name": "Gradient", "solver_name": "Mass-Flux"}]
+    setup.configure({"read_data": read, "write_data": written})
+    fields = wall_fields(read_config(setup.wall / "precice-adapter-config.json", "transcool", WallSettings)[0])
+    assert [*fields.read, *fields.written] == ["pressure", "heat_flux", "temperature", "mass_flux"]
 
 
 @pytest.mark.parametrize(
@@ -132,7 +153,9 @@ def test_our_schemes_are_formatted_and_logically_sound(path, tmp_path):
     copy = shutil.copy(path, tmp_path)
     execute("precice-cli", "config", "format", copy)
     assert (tmp_path / path.name).read_text() == path.read_text()
-    assert "No issues found" in execute("precice-config-check", copy).stdout
+    accesses = "api-access" in path.read_text()  # Beside a mapping, the checker calls that "valid, but unusual".
+    said = execute("precice-config-check", "--debug", copy, status=2 * accesses).stdout
+    assert said.count(">>>") == said.count("MappedAPIAccessReceiveMesh") == accesses
 
 
 @needs("precice-config-validate")

@@ -183,3 +183,35 @@ def test_a_velocity_that_sucks_or_rests_on_a_guess_gets_warnings(setup):
     assert np.all(setup.seen()["Velocity"][:, 1] < 0)
     assert "Velocity points towards -y" in said
     assert "the gas constant is taken as 287 J/(kg K)" in said
+
+
+def test_an_incompressible_partner_gets_all_the_coolant(setup):
+    use_velocity(setup)
+    setup.configure(kinematic_pressure={"density": 0.78, "reference": 1e6})
+    said = setup.couple(setup.partner(reads=["Temperature", "Velocity"], pressure=5)).stderr
+    assert 0.78 * setup.seen()["Velocity"][:, 1].mean() * 0.061**2 == pytest.approx(6.557e-3)
+    assert "Warning" not in said
+
+
+def test_a_cold_stiff_gas_is_no_flipped_sign_and_does_not_freeze_the_first_trial(setup):
+    said = setup.couple(setup.partner(gas=200, coefficient=1e5), "--set=hot_gas=").stderr
+    assert setup.interface()["solid_temperature"] == pytest.approx(setup.seen()["Temperature"], abs=0.01)
+    assert "Warning" not in said
+
+
+@pytest.mark.parametrize(("sign", "status"), [(-0.1, 0), (-10, 1)], ids=["mild", "fatal"])
+def test_a_flipped_sign_is_found_without_a_hot_gas(setup, sign, status):
+    assert "sign looks flipped" in setup.couple(setup.partner(sign=sign), "--set=hot_gas=", status=status).stderr
+
+
+def test_a_shifted_patch_shows_in_3d_even_without_access(setup):
+    setup.use("serial-implicit-3d")
+    setup.replace_in_xml(' api-access="true"|<read-data name="Heat-Flux" mesh="Fluid-Mesh" />', "")
+    points = np.array([(x, 0, z) for x, _ in centres(60, 0.6, 0.661) for z in (0.061 / 4, 0.061 * 3 / 4)])
+    said = setup.couple(setup.partner(points), "--set=sample.columns_across=2").stderr
+    assert "of the wall's 120 faces get the very load" in said
+
+
+def test_a_flow_that_still_changes_from_window_to_window_gets_a_warning(setup):
+    setup.edit_xml('windows value="1"', 'windows value="3"')
+    assert "may not have settled" in setup.couple(setup.partner(drift=0.01)).stderr

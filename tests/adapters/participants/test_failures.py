@@ -67,7 +67,7 @@ def test_the_watchdog_always_ends_the_wall_with_status_1(setup, launcher, stall)
         wall.send_signal(signal.SIGSTOP)
         time.sleep(stall)
         wall.send_signal(signal.SIGCONT)
-    assert wall.returncode == 1
+        assert wall.wait(60) == 1
 
 
 @pytest.mark.parametrize("dies_in", [7, 16])

@@ -1,5 +1,7 @@
 """The wall in physical time, with a partner that has a time of its own."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -140,3 +142,97 @@ def test_a_partners_death_leaves_the_history_so_far(setup):
 def test_a_partners_death_ends_a_wall_on_several_ranks(setup):
     prepare(setup)
     assert "broke off" in run(setup, 0.1, dies_at=0.1, ranks=2, status=1)
+
+
+def run_steady_gas(setup, *overrides, ranks=1, status=0, **partner):
+    """Under a gas without inertia, which gives no initial loads."""
+    setup.replace_in_xml(r'(?<=to="Porous-Wall")\s+initialize="true"', "")
+    return setup.couple(setup.partner(POINTS, **partner), *OVERRIDES, *overrides, ranks=ranks, status=status).stderr
+
+
+@pytest.mark.parametrize(
+    ("kind", "partner", "warnings"),
+    [
+        ("explicit", {"sign": -0.3}, ["sign looks flipped"]),
+        ("implicit", {"sign": -0.3}, ["sign looks flipped"]),
+        ("explicit", {"gas": 200}, []),
+        ("implicit", {"gas": 200}, []),
+        ("implicit", {"feedback": 0}, ["has not changed with the wall's temperature"]),
+        ("explicit", {"sign": 0.061**2 / 60}, ["heat flows per node"]),
+    ],
+)
+def test_it_gives_the_warnings_of_a_steady_wall(setup, kind, partner, warnings):
+    prepare(setup, f"serial-{kind}", None if kind == "implicit" else "")
+    setup.edit_xml(f'time value="{DURATION}"', 'time value="1"')
+    said = run_steady_gas(setup, "--set=hot_gas=", "--set=transient.duration=1", **partner)
+    given = [line for line in said.splitlines() if line.startswith("Warning") and "one window late" not in line]
+    assert len(given) == len(warnings)
+    assert all(warning in line for warning, line in zip(warnings, given, strict=True))
+
+
+def test_heat_flows_per_node_show_on_a_wall_that_cools_down_anyway(setup):
+    prepare(setup, "serial-explicit", "")
+    assert "heat flows per node" in run_steady_gas(setup, "--set=sample.initial_temperature=600", sign=0.061**2 / 60)
+
+
+@pytest.mark.parametrize(
+    ("kind", "degree", "window", "end"),
+    [("explicit", 0, 0.7, 280), ("implicit", 0, 33.3, 400), ("implicit", 1, 777.7, 9000)],
+)
+def test_long_runs_do_not_suffer_from_precices_rounding(setup, case, kind, degree, window, end):
+    """400 windows of 0.7 s miss 280 s by more than the 1e-14 s that preCICE forgives."""
+    prepare(setup, f"serial-{kind}", None if kind == "implicit" else "")
+    setup.edit_xml('degree="1"', f'degree="{degree}"')
+    setup.edit_xml('substeps="true"', f'substeps="{str(degree > 0).lower()}"')
+    setup.edit_xml('size value="0.25"', f'size value="{window}"')
+    setup.edit_xml(f'time value="{DURATION}"', f'time value="{end}"')
+    if kind == "explicit":
+        run_steady_gas(setup, coefficient=300)
+        assert setup.interface()["heat_flux"] == pytest.approx(setup.seen()["heat_flux"], rel=1e-4)
+    else:
+        setup.couple(
+            ["transcool-precice", "builtin", "--set=sample.columns=4"],
+            *OVERRIDES,
+            "--set=model.lateral_conduction=false",
+        )
+        steady = transcool.run(case.replace({"sample.columns": 4, "model.lateral_conduction": False})).columns
+        assert setup.interface()["solid_temperature"] == pytest.approx(steady.solid_temperature, abs=0.1)
+    assert table(setup.output / "transient.csv")["time"][-1] == end
+
+
+@pytest.mark.parametrize("duration", [2, 8, 20])
+def test_a_partner_that_sets_the_windows_sets_the_duration(setup, duration):
+    prepare(setup, "serial-explicit", "")
+    setup.edit_xml('size value="0.25"', 'size value="0.25" method="first-participant"')
+    setup.edit_xml(f'<max-time value="{DURATION}"', '<max-time-windows value="8"')
+    said = run_steady_gas(setup, f"--set=transient.duration={duration}", step=1, coefficient=300)
+    assert ("takes the place of transient.duration" in said) == (duration != 8)
+    assert transcool.load_case(setup.output / "case.toml").transient.duration == 8
+    times = [float(time) for time in re.findall('timestep="(.*?)"', (setup.output / "porous.pvd").read_text())]
+    assert times[-1] == 8
+    assert len(times) <= 21
+    assert np.diff(times).max() < 2
+
+
+def test_a_trial_that_would_freeze_the_wall_does_not_end_the_run(setup):
+    prepare(setup)
+    setup.edit_xml(f'time value="{DURATION}"', 'time value="0.5"')
+    run_steady_gas(setup, "--set=hot_gas=", gas=200, coefficient=1e5)
+    assert setup.interface()["solid_temperature"] == pytest.approx(setup.seen()["Temperature"], abs=0.1)
+
+
+def test_loads_that_do_freeze_the_wall_end_it(setup):
+    prepare(setup)
+    assert "below 0 K" in run_steady_gas(setup, sign=-3, feedback=0, status=1)
+    assert not summary(setup.output)["converged"]
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_robin_data_of_a_thin_first_cell_conserve_the_heat(setup, ranks):
+    robin = ["Sink-Temperature", "Heat-Transfer-Coefficient"]
+    prepare(setup, rules=ITERATED.replace("1e-7", "1e-9"))
+    setup.replace_in_xml("Pressure|Heat-Flux", lambda match: robin[match[0] == "Heat-Flux"])
+    setup.edit_xml(f'time value="{DURATION}"', 'time value="0.5"')
+    setup.configure({"read_data": [{"name": name} for name in robin]}, pressure=1e6)
+    run_steady_gas(setup, ranks=ranks, writes=robin, cell=3000, gas=400)
+    assert setup.interface()["heat_flux"] == pytest.approx(setup.seen()["heat_flux"], rel=2e-3)

@@ -3,9 +3,11 @@
 from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
+from math import inf, sqrt
 
 import numpy as np
 
+from transcool.case import variant
 from transcool.coupling.acceleration import flux_weight
 from transcool.coupling.external.wall import ExternalWall
 from transcool.coupling.external.waveform import ROUNDING, Waveform, WaveformMixer
@@ -16,6 +18,10 @@ from transcool.coupling.transient.integrator import FIRST_STEP, BreakdownError, 
 from transcool.coupling.transient.record import Moment, transient_result
 from transcool.errors import SolutionError
 from transcool.interface import Array, Response
+from transcool.porous import interior_of
+
+_MOST_BREAKDOWNS = 8
+"""Of the trials in one window. Each shortens the iteration's step, so that by then no overshoot is to blame."""
 
 
 class TransientWall:
@@ -23,16 +29,20 @@ class TransientWall:
 
     def __init__(self, wall: ExternalWall) -> None:
         self._wall = wall
-        self._stepper = TimeIntegrator(wall.case, wall.assembled)
-        self._mixer = WaveformMixer(wall.comm)
+        self._integrator = TimeIntegrator(wall.case, wall.assembled)
         self._checkpoint: Moment | None = None
         """None until the first window is accepted, since the loads at t = 0 may change until then."""
         self._crossed: Moment | None = None
         self._times: Array | None = None
+        self._breakdown: BreakdownError | None = None
+        """Of the last crossing."""
+        self._breakdowns = 0
+        self._coefficient: Array | None = None
+        """That of Robin data, at the end of the last crossing."""
         self._history: list[Step] = []
         cold = cold_response(wall.assembled)
-        temperature = np.full_like(cold.temperature, wall.assembled.case.sample.initial_temperature)
-        self.initial = Response(temperature, cold.mass_flux)
+        self.initial = Response(np.full_like(cold.temperature, wall.initial_temperature), cold.mass_flux)
+        self._mixer = WaveformMixer(wall.comm)
 
     @property
     def time(self) -> float:
@@ -44,67 +54,106 @@ class TransientWall:
         """Whether the wall has got anywhere."""
         return self._checkpoint is not None
 
-    def cross(self, length: float, loads_after: Callable[[float], FaceLoads]) -> Waveform:
+    def cross(self, length: float, loads_after: Callable[[float], FaceLoads], *, trial: bool) -> Waveform:
         """The wall's answer over a window of this length. `loads_after` takes the seconds since its start.
 
-        If the wall breaks down, the last moment that it reached becomes its result.
+        The loads of a `trial` may be an overshoot of the iteration. A wall that breaks down under those answers with
+        the last state that it reached. Under any others, it raises the cause, and that state becomes its result.
         """
         start = self.time
+        end = self._end_of(length)
 
         def driver(time: float) -> Forcing:
             return forcing_of(loads_after(min(max(time - start, 0.0), length)))
 
+        self._coefficient = loads_after(length).heat_transfer_coefficient
+        self._breakdown = None
         with self._wall.watch("wall"):
             try:
-                moments = self._march(self._checkpoint or self._start(driver), self._end_of(length), driver)
+                moments = self._march(self._checkpoint or self._start(driver), end, driver)
             except BreakdownError as error:
-                self._checkpoint = error.last
-                raise
+                self._breakdown = error
+                self._breakdowns += 1
+                if not trial or self._breakdowns > _MOST_BREAKDOWNS:
+                    self._stop_at_breakdown()
+                moments = [replace(error.last, time=end)]
+            else:
+                self._times = np.array([moment.time for moment in moments])
         self._crossed = moments[-1]
-        self._times = np.array([moment.time for moment in moments])
-        temperature = np.array([moment.columns.solid_temperature for moment in moments])
-        return Waveform(self._times, temperature, np.array([moment.columns.mass_flux for moment in moments]))
+        return Waveform(
+            np.array([moment.time for moment in moments]),
+            np.array([moment.columns.solid_temperature for moment in moments]),
+            np.array([moment.columns.mass_flux for moment in moments]),
+        )
 
     def mismatch(self, seen: Waveform, answer: Waveform) -> float:
-        """The largest over the window, in K, with the mass flux counted as in a steady coupling."""
-        thermal = np.abs(answer.temperature - seen.temperature)
+        """The largest over the window, in K, with Robin data and the mass flux counted as in a steady coupling."""
+        if self._breakdown:
+            return inf
+        thermal = np.abs(answer.temperature - seen.temperature).max(axis=0)
+        if self._coefficient is not None:
+            # The gas has given the heat flux of the wall that it saw, and this wall has taken less by h times the gap.
+            thermal += self._warming(self._coefficient * thermal, answer.times)
         blowing = self._flux_weight(seen) * np.abs(answer.mass_flux[-1] - seen.mass_flux[-1])
         return max(self._wall.comm.max(thermal), self._wall.comm.max(blowing))
 
     def improved(self, seen: Waveform, answer: Waveform) -> Waveform:
         """What the gas should see in the next iteration of this window."""
+        if self._breakdown:
+            return self._mixer.retreat(seen, answer)
         return self._mixer.mix(seen, answer, self._flux_weight(seen))
 
     def accept(self, mismatch: float) -> None:
         """Make the end of the last crossing the checkpoint, and note the mismatch with which its window ended."""
         assert self._crossed is not None
+        self._stop_at_breakdown()
         if self._checkpoint:
-            log_progress(self._checkpoint, self._crossed, self._stepper.duration)
+            log_progress(self._checkpoint, self._crossed, self._integrator.duration)
         self._checkpoint = self._crossed
         self._times = None
+        self._breakdowns = 0
         self._mixer.start_window()
         row = self._crossed.record.rows[-1]
         self._history.append(Step(len(self._history) + 1, mismatch, row.peak_temperature, row.heat_load, row.mass_flow))
 
-    def result(self, solves: int, failure: str | None) -> Result:
+    def result(self, solves: int, failure: str | None, duration: float) -> Result:
         """Up to the checkpoint. The history has a row for each window, and the summary the worst mismatch."""
         wall = self._wall
         assert self._checkpoint is not None
+        case = variant(wall.case, {"transient.duration": duration})
         domains = Domains(wall.assembled, None)
-        result = transient_result(wall.case, domains, self._checkpoint, wall.watch.read(), self._history, failure)
+        result = transient_result(case, domains, self._checkpoint, wall.watch.read(), self._history, failure)
         worst = max((step.residual for step in self._history), default=0.0)
         return replace(result, summary={**result.summary, "iterations": solves, "residual": worst})
 
+    def is_instant(self, length: float) -> bool:
+        """Whether a window is only the rounding error by which those before it have missed the end."""
+        return length <= ROUNDING * self.time
+
+    def _stop_at_breakdown(self) -> None:
+        if self._breakdown:
+            self._checkpoint = self._breakdown.last
+            raise self._breakdown
+
+    def _warming(self, heat_flux: Array, times: Array) -> Array:
+        """By about how many K this much more load, throughout the window, would warm the hot face.
+
+        The wall tells that for its last stage, about a quarter of a step, and a thick wall warms as the root of time.
+        """
+        assert self._crossed is not None
+        steps = np.diff(times, prepend=self.time)
+        return interior_of(self._crossed.columns).warming(heat_flux) * sqrt(4 * steps.sum() / steps[-1])
+
     def _start(self, driver: Driver) -> Moment:
         try:
-            return self._stepper.start(driver(0.0))
+            return self._integrator.start(driver(0.0))
         except SolutionError as error:
             raise type(error)(f"At t = 0 s: {error}") from None
 
     def _end_of(self, length: float) -> float:
         """A window that means to end on a table's corner must do so exactly, or a step of no length would follow."""
         end = self.time + length
-        for meant in (self._stepper.next_corner(end * (1 - ROUNDING)), self._stepper.duration):
+        for meant in (self._integrator.next_corner(end * (1 - ROUNDING)), self._integrator.duration):
             if abs(meant - end) <= ROUNDING * end:
                 return meant
         return end
@@ -116,9 +165,9 @@ class TransientWall:
         while moment.time < end:
             target = planned.popleft() if planned else self._next_time(moment, end)
             whole = replace(moment, next_step=max(moment.next_step, target - moment.time))
-            reached = self._stepper.advance(whole, target, driver)
+            reached = self._integrator.advance(whole, target, driver)
             taken = [row.time for row in reached.record.rows[len(moment.record.rows) :]]
-            if len(taken) > 1 and moment.time not in self._stepper.jumps:
+            if len(taken) > 1 and moment.time not in self._integrator.jumps:
                 planned.extendleft(reversed(taken))  # The error has asked for more steps, and the gas must see them.
             else:
                 moment = reached
@@ -126,9 +175,9 @@ class TransientWall:
         return moments
 
     def _next_time(self, moment: Moment, end: float) -> float:
-        limit = min(end, self._stepper.next_corner(moment.time))
+        limit = min(end, self._integrator.next_corner(moment.time))
         left = limit - moment.time
-        wish = FIRST_STEP if moment.time in self._stepper.jumps else moment.next_step
+        wish = FIRST_STEP if moment.time in self._integrator.jumps else moment.next_step
         return limit if left <= 1.05 * wish else moment.time + min(wish, left / 2)
 
     def _flux_weight(self, seen: Waveform) -> float:

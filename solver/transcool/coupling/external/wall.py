@@ -5,13 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from transcool.case import Case, case_at, wall_of
-from transcool.coupling.builtin import faces_of, gas_reference, has_foreign_coolant, unhonoured_keys
+from transcool.coupling.builtin import GasReference, faces_of, gas_reference, has_foreign_coolant, unhonoured_keys
 from transcool.coupling.columns import column_edges
+from transcool.coupling.external.gas import ExternalGas
 from transcool.coupling.external.patch import joined, patch_of
 from transcool.coupling.given import FaceLoads
 from transcool.coupling.result import Stopwatch
+from transcool.errors import TranscoolError
 from transcool.geometry import Surface
 from transcool.interface import Array, Response
+from transcool.logs import holding_warnings
 from transcool.parallel import Communicator
 from transcool.porous import build_wall
 from transcool.properties.choice import coolant_model
@@ -22,17 +25,21 @@ from transcool.properties.gases import mixture_of
 class ExternalWall:
     """A case's wall on the patches of a mesh, or else on its sample. Arrays hold this rank's faces."""
 
-    def __init__(self, case: Case, dimensions: int, comm: Communicator, meshed: Sequence[Surface] = ()) -> None:
+    def __init__(
+        self, case: Case, dimensions: int, comm: Communicator, meshed: Sequence[Surface] = (), flipped: bool = False
+    ) -> None:
+        """`flipped` puts the gas on the other side of the faces."""
         self.case = case
         self.comm = comm
         self.watch = Stopwatch()
-        at_start = case_at(case, 0)
         with comm.together():
-            surface = joined(meshed) if meshed else faces_of(at_start, column_edges(case), dimensions)
+            surface = joined(meshed) if meshed else faces_of(case_at(case, 0), column_edges(case), dimensions)
+        if flipped:
+            surface = surface.flipped()
         self.assembled = build_wall(wall_of(case), surface, comm, evolves=True)
         self.patch = patch_of(surface)
         self.areas = self.assembled.areas
-        self.gas = gas_reference(at_start) if case.hot_gas else None
+        self.gas = self.gas_at(0.0)
         """The figures of the case's [hot_gas] at the start, if it has one."""
         self._coolant = coolant_model(self.assembled.case.coolant)
         self._own = surface.part(self.assembled.share)
@@ -50,6 +57,12 @@ class ExternalWall:
     def coolant_temperature(self) -> float:
         """That of the wall without a load, K."""
         return self.assembled.case.coolant_temperature
+
+    @property
+    def initial_temperature(self) -> float:
+        """Of a transient wall, and that from which a steady one's iteration starts, K."""
+        initial = self.assembled.case.sample.initial_temperature
+        return initial if initial and self.case.transient else self.coolant_temperature
 
     @property
     def is_cooled(self) -> bool:
@@ -78,15 +91,41 @@ class ExternalWall:
         """A warning for each key of the case that a partner other than the built-in gas cannot honour."""
         return list(unhonoured_keys(self.case, partner))
 
-    def velocity(self, response: Response, pressure: Array | None) -> Array:
-        """The velocity that carries the mass flux at the density of a gas of one species; zero without a pressure."""
+    def gas_at(self, time: float) -> GasReference | None:
+        """The figures of the case's [hot_gas] at this time in s, if it has one."""
+        return gas_reference(case_at(self.case, time)) if self.case.hot_gas else None
+
+    def unblown_heat_flux(self, temperature: float, time: float) -> float | None:
+        """The mean that the case's [hot_gas] gives to a sample at this temperature without coolant, if any, W/m²."""
+        try:
+            with holding_warnings():
+                gas = ExternalGas(self.case)
+                gas.move_to(time)
+                areas = gas.patch.areas
+                loads = gas.solve(Response(np.full_like(areas, temperature), np.zeros_like(areas)))
+        except TranscoolError:
+            return None
+        return float(np.average(loads.heat_flux, weights=areas))
+
+    def enthalpy_drop(self, temperature: float, time: float) -> float:
+        """Of the case's [hot_gas], from its recovery temperature to this one, J/kg."""
+        case = case_at(self.case, time)
+        hot, cold = mixture_of(case.hot_gas).enthalpy([gas_reference(case).recovery_temperature, temperature])
+        return float(hot - cold)
+
+    def velocity(self, response: Response, pressure: Array | None, density: float | None = None) -> Array:
+        """The velocity that carries the mass flux in a fluid of this density, or else in an ideal gas of one species.
+
+        It is zero for a gas whose pressure is not known yet.
+        """
         normals = self.normals[self.assembled.share]
+        if density is not None:
+            return (response.mass_flux / density)[:, np.newaxis] * normals
         if pressure is None and self.gas:
             pressure = np.full_like(self.areas, self.gas.pressure)
         if pressure is None:
             return np.zeros_like(normals)
-        density = pressure / (self.gas_constant * response.temperature)
-        return (response.mass_flux / density)[:, np.newaxis] * normals
+        return (response.mass_flux * self.gas_constant * response.temperature / pressure)[:, np.newaxis] * normals
 
 
 def heat_flux_at(loads: FaceLoads, response: Response) -> Array:
