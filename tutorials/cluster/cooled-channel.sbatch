@@ -15,6 +15,7 @@ wall_tasks=${WALL_TASKS:-1}
 fluid_tasks=$((SLURM_NTASKS - wall_tasks))
 refuse() { echo "$1" >&2 && exit 2; }
 [ -x "fluid-$solver/run.sh" ] || refuse "There is no fluid-$solver here; submit the job from the tutorial's folder"
+[ "$solver" != openfoam-adapter ] || refuse "This script does not run openfoam-adapter; use openfoam"
 [ "$wall_tasks" -ge 1 ] || refuse "WALL_TASKS must be at least 1"
 [ "$fluid_tasks" -ge 1 ] || refuse "No task is left for the flow solver; raise --ntasks, or lower WALL_TASKS"
 [ "$SLURM_JOB_NUM_NODES" = 1 ] || [ -n "${NETWORK:-}" ] || refuse "On several nodes, set NETWORK to the interface between them"

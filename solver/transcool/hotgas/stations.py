@@ -116,7 +116,8 @@ def _smoothness(temperature: Array) -> Array:
     A second-order step may have no solution there. If its order dropped only then, the loads would jump with the wall.
     """
     jumps = np.abs(np.diff(np.log(temperature), prepend=np.log(temperature[[0, 0, 0]])))
-    return np.interp(np.maximum.reduce([jumps[2:], jumps[1:-1], jumps[:-2]]), np.log(_JUMP), [1.0, 0.0])
+    largest: Array = np.max([jumps[2:], jumps[1:-1], jumps[:-2]], axis=0)
+    return np.interp(largest, np.log(_JUMP), [1.0, 0.0])
 
 
 def step_means(stations: Stations, values: Array, continuous: bool) -> Array:

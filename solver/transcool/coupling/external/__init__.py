@@ -2,10 +2,8 @@
 
 from transcool.coupling.external.gas import ExternalGas
 from transcool.coupling.external.patch import Patch
-from transcool.coupling.external.steady import SteadyWall
-from transcool.coupling.external.transient import TransientWall
-from transcool.coupling.external.wall import ExternalWall, heat_flux_at
-from transcool.coupling.external.waveform import Waveform
+from transcool.coupling.external.transient import TransientWall, Waveform
+from transcool.coupling.external.wall import ExternalWall, SteadyWall, heat_flux_at
 from transcool.coupling.given import FaceLoads
 from transcool.coupling.result import Result
 

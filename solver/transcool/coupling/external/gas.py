@@ -4,9 +4,11 @@ from transcool.case import Case, case_at, wall_of
 from transcool.coupling.builtin import builtin_gas, faces_of
 from transcool.coupling.columns import column_edges
 from transcool.coupling.external.patch import patch_of
-from transcool.coupling.external.waveform import ROUNDING
 from transcool.hotgas import GasFlow
 from transcool.interface import Loads, Response
+
+ROUNDING = 1e-10
+"""The share by which a sum of windows may miss the time that it means."""
 
 
 class ExternalGas:

@@ -151,7 +151,7 @@ class CrossFlow:
         """Newton's step of the pressures, if the flow through the wall follows their slope by this `mobility`."""
         shape = self._body.shape
         residual = seepage.losses.copy()
-        held = PINNED * ~self._wetted
+        held = np.where(self._wetted, 0.0, PINNED)
         target = np.zeros(excess.shape)
         if problem.supply.mass_flux is None:
             target[:, 0] = self._wetted[:, 0] * self._reservoir_excess(problem, excess)
@@ -169,7 +169,7 @@ class CrossFlow:
             residual[:, -1] -= blows * shape.face_means(seepage.losses[:, -1])
         residual += held * (excess - target)
 
-        watched = (mobility, seepage.diffusion.conductance, 1.0 + blows)
+        watched = (mobility, seepage.diffusion.conductance, np.where(blows, 2.0, 1.0))
         jacobian = Jacobian(
             [Transport(mobility)], held[..., None, None], seepage.diffusion, None, watched, held_in_the_mean
         )

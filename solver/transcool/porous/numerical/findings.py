@@ -166,7 +166,7 @@ def _phase(fields: Fields) -> TranscoolError | None:
     supplied = np.full(len(wetted), problem.supply.temperature)
     temperature = np.column_stack([supplied, temperatures[..., FLUID], temperatures[:, -1, SOLID]])
     nodes = [0, *range(len(body.grid.y)), -1]
-    pressure = fields.pressure[np.ix_(wetted, nodes)]
+    pressure = fields.pressure[wetted][:, nodes]
     y = body.grid.y[nodes]
     # Past the first place where it is liquid, its state is fiction. It arrives there as warm as it was just before.
     least = real_coolant(fluid).coldest_allowed(pressure)

@@ -291,7 +291,7 @@ def _with_face_means(blocks: Array, ties: _Ties) -> tuple[Array, Array, Array]:
     if ties.means is None:
         return blocks, ties.backwards, ties.forwards
     face, weight, coefficient = ties.means
-    last, running, mean = range(blocks.shape[1] - 1, blocks.shape[1] + 2)
+    last, running, mean = -3, -2, -1
     goes_on = np.diff(face, append=-1) == 0
     blocks = np.pad(blocks, ((0, 0), (0, 2), (0, 2)))
     backwards, forwards = (np.pad(tie, ((0, 0), (0, 2))) for tie in ties[:2])
@@ -323,7 +323,7 @@ class _Blocks:
             block.T[:] = lapack.dgetri(factors, self._exchanges[column], overwrite_lu=True)[0]
 
     def approximate(self, right: Array) -> Array:
-        vector = np.zeros(self._backwards.shape)
+        vector = np.zeros_like(self._backwards)
         vector[:, : right.shape[1]] = right
         kernels.substitute_chain(self._inverses, self._backwards, self._forwards, vector, np.empty(vector.shape[1]))
         return vector[:, : right.shape[1]]
