@@ -1,4 +1,4 @@
-"""Work whose results are those of release 1.0.0, timed in both: python benchmarks/no_slower.py CHECKOUT_OF_1.0.0"""
+"""Work that an earlier release does too, timed in both: python benchmarks/no_slower.py CHECKOUT"""
 
 import itertools
 import json
@@ -18,9 +18,12 @@ CASES = {
     "independent columns": {"model.lateral_conduction": False},
     "1,000 columns": {"sample.columns": 1000},
     "a plenum": PLENUM,
+    '"auto" on a plenum': {"sample.columns": "auto", **PLENUM},
+    "nitrogen on a plenum": {"coolant.fluid": "nitrogen", "model.lateral_conduction": True, **PLENUM},
     "a reservoir's pressure": {"coolant.reservoir_pressure": 1.2e6},
     "the 2D model": {"model.porous": "2d"},
     "the 2D model on a plenum": {"model.porous": "2d", **PLENUM},
+    "the 2D model with nitrogen": {"model.porous": "2d", "coolant.fluid": "nitrogen"},
     "a laminar plate": {"hot_gas.height": None, "hot_gas.turbulence": "laminar", "coolant.mass_flow": 3e-4},
     "the uncooled flow": {"material": None, "sample": None, "coolant": None},
 }
@@ -32,7 +35,7 @@ WORKS = {name: ("run", values) for name, values in CASES.items()} | {
     "the same on a plenum": ("solve_columns", PLENUM),
 }
 ARGUMENTS = {"run": (), "size": (800,), "solve_columns": (np.linspace(4e5, 1e6, 1000), 1e6)}
-ROUNDS = 6
+ROUNDS = 3
 
 
 def serve():
@@ -66,7 +69,7 @@ def ask(process, name):
 
 def compare(checkout):
     """The releases take turns, since a machine's speed drifts."""
-    print_header("Work", "CPU time, ms", "Times as fast as 1.0.0", "Peak less 1.0.0's, K")
+    print_header("Work", "CPU time, ms", "Times as fast", "Peak less the earlier one, K")
     with server(PYTHONPATH=str(Path(checkout, "solver").resolve())) as earlier, server() as present:
         for name in WORKS:
             rounds = [(ask(earlier, name), ask(present, name)) for _ in range(ROUNDS)]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.optimize import fsolve
 
-from transcool.nonlinear import Anderson, Correction, TimeScales, finished, gmres, march, newton
+from transcool.nonlinear import Anderson, Correction, TimeScales, finished, fixed_point, march, newton
 from transcool.parallel import ALONE
 
 
@@ -27,10 +27,11 @@ def test_a_mix_beyond_its_factor_is_dropped():
         assert guess == pytest.approx(expected)
 
 
-def test_gmres_meets_a_direct_solve():
+def test_a_linear_fixed_point_meets_a_direct_solve():
     rng = np.random.default_rng(0)
     matrix, target = np.eye(30) + rng.normal(size=(30, 30)) / 10, rng.normal(size=30)
-    assert gmres(lambda x: matrix @ x, target, 1e-10) == pytest.approx(np.linalg.solve(matrix, target))
+    found = fixed_point(lambda x: x + target - matrix @ x, np.zeros(30), 1e-10, depth=30)
+    assert found == pytest.approx(np.linalg.solve(matrix, target))
 
 
 @dataclass

@@ -26,6 +26,7 @@ _BRISK = 0.01
 _PATIENCE = 8
 """Iterations that do not halve the step, after which Newton's method has failed."""
 _MIXING_DEPTH = 10
+_MOST_MIXES = 200
 _STEP_ERROR = 0.04
 """The error that a step in pseudo-time aims at. It only has to keep to the right basin."""
 _MOST_STEPS = 800
@@ -100,12 +101,20 @@ def _least_squares(products: Array, with_residual: Array) -> Array:
     return np.linalg.lstsq(scaled, with_residual / sizes, rcond=NOISE**2)[0] / sizes
 
 
-def gmres(operator: Callable[[Array], Array], target: Array, tolerance: float) -> Array:
-    """The x for which `operator(x)` misses the `target` by at most that share of it, or else the best one found."""
-    from scipy.sparse import linalg
+def fixed_point(
+    mapping: Callable[[Array], Array], start: Array, tolerance: float, depth: int, comm: Communicator = ALONE
+) -> Array:
+    """Of a linear mapping, to this share of its size; or else the last of many iterates.
 
-    matrix = linalg.LinearOperator((len(target),) * 2, operator, dtype=float)
-    return linalg.gmres(matrix, target, rtol=tolerance, restart=100, maxiter=1)[0]
+    Mixing takes the steps of GMRES here. SciPy's knows no ranks, and its import would be a quarter of a short run.
+    """
+    mixer = Anderson(depth, comm)
+    for _ in range(_MOST_MIXES):
+        image = mapping(start)
+        if not comm.max(np.abs(image - start)) > tolerance * comm.max(np.abs(image)):
+            break
+        start = mixer.mix(image, image - start)
+    return image
 
 
 class Correction(NamedTuple, Generic[Iterate]):

@@ -14,7 +14,7 @@ from transcool.errors import SolutionError
 from transcool.geometry import Line, Surface, uniform_grid
 from transcool.geometry.neighbours import chains, sides_of
 from transcool.interface import Array, Loads, Response
-from transcool.nonlinear import Anderson, gmres
+from transcool.nonlinear import Anderson, fixed_point
 from transcool.parallel import Communicator
 from transcool.porous import AssembledWall, Columns, Robin, interior_of, response_of
 
@@ -112,7 +112,7 @@ class Accelerator:
 
         mismatch = self._along(plain_temperature(loads, responding) - used.temperature)
         influence = self._influence
-        step = gmres(lambda step: step + warming(influence(step)), mismatch, 1e-6)
+        step = fixed_point(lambda step: mismatch - warming(influence(step)), np.zeros_like(mismatch), 1e-4, depth=40)
         temperature = used.temperature + self._own(step)
         if self._comm.max(np.abs(temperature / responding.solid_temperature - 1)) > 0.5:
             return response_of(responding)

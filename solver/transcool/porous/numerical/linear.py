@@ -4,6 +4,7 @@ Nothing here depends on how ranks share the columns, so every number of ranks ta
 """
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -12,7 +13,7 @@ from scipy.linalg import lapack
 from transcool.interface import Array
 from transcool.jit import kernel_array
 from transcool.limits import MAX_COUPLED_COLUMNS
-from transcool.nonlinear import Anderson
+from transcool.nonlinear import fixed_point
 from transcool.parallel import ALONE, Communicator
 from transcool.porous.numerical.body import Body
 from transcool.porous.numerical.kernels import linear as kernels
@@ -25,7 +26,6 @@ PINNED = 1e30
 
 _SMOOTHING_WEIGHT = 1.4
 """Jacobi's method damps all waves from column to column if it overrates the links by this factor."""
-_MOST_CYCLES = 200
 
 
 class Jacobian(NamedTuple):
@@ -205,14 +205,7 @@ class _Multigrid:
         return self._cycle(right, None)
 
     def solve(self, right: Array) -> Array:
-        mixer = Anderson(10, self._comm)
-        solution = self._cycle(right, None)
-        for _ in range(_MOST_CYCLES):
-            improved = self._cycle(right, solution)
-            if not self._comm.max(np.abs(improved - solution)) > 1e-10 * self._comm.max(np.abs(improved)):
-                break
-            solution = mixer.mix(improved, improved - solution)
-        return improved
+        return fixed_point(partial(self._cycle, right), self._cycle(right, None), 1e-10, 10, self._comm)
 
     def negative_pivots(self) -> int:
         return max(self._columns.negative_pivots(), self._coarse.negative_pivots() if self._coarsening else 0)
@@ -325,12 +318,12 @@ class _Blocks:
     def approximate(self, right: Array) -> Array:
         vector = np.zeros_like(self._backwards)
         vector[:, : right.shape[1]] = right
-        kernels.substitute_chain(self._inverses, self._backwards, self._forwards, vector, np.empty(vector.shape[1]))
+        kernels.substitute_chain(self._inverses, self._backwards, self._forwards, vector, np.empty_like(vector[0]))
         return vector[:, : right.shape[1]]
 
     def negative_determinants(self) -> Array:
         """1 for each block that has one, and else 0."""
-        exchanged = self._exchanges != np.arange(self._exchanges.shape[1])
+        exchanged = self._exchanges != np.arange(len(self._exchanges[0]))
         return (exchanged.sum(axis=1) + (self._diagonals < 0).sum(axis=1)) % 2
 
     def negative_pivots(self) -> int:

@@ -25,6 +25,8 @@ _CAPACITIES = np.array([0.1, 1.0])
 """Of the phases, as shares of that. Without any, the coolant could jump between two flows in no time."""
 _LEAST_RISE = 5000.0
 """K, against which the elements are judged on the way. Only the steady state needs finer ones."""
+_STALE = 0.1
+"""How far a wall that is not yet near rest may move before its conditions are asked for again."""
 _MOST_RELAXATIONS = 150
 
 ProblemAt = Callable[[WallState], Problem]
@@ -49,7 +51,7 @@ def warm_up(grids: Grids, problem_at: ProblemAt, state: WallState, lags: bool) -
     problem = problem_at(state)
     start = grids.equations_on(state.grid).evaluate(problem, state)
     times = _time_scales(start.fields, lags)
-    evolution = _Evolution(grids, problem_at, start)
+    evolution = _Evolution(grids, problem_at, start, times.slowest)
     state = evolution.under(problem, state, state, 1e-3 * times.fastest) or state  # The coolant follows at once.
     comm = start.fields.body.shape.comm
     peaks = []
@@ -97,10 +99,13 @@ def _observed(shape: Shape, state: WallState) -> Array:
 class _Evolution:
     """It implements `Evolving`."""
 
-    def __init__(self, grids: Grids, problem_at: ProblemAt, start: Evaluation) -> None:
+    def __init__(self, grids: Grids, problem_at: ProblemAt, start: Evaluation, slowest: float) -> None:
         self._grids = grids
         self._problem_at = problem_at
         self._grid = start.fields.state.grid
+        self._slowest = slowest
+        self._seen = start.fields.state
+        self._problem = start.fields.problem
         self.last = start
 
     def observe(self, state: WallState) -> Array:
@@ -111,7 +116,10 @@ class _Evolution:
         guess = replace(state.extrapolated(earlier, share, most=1.0), outflow=outflow)
         if state.grid is not self._grid:
             state, guess = state.on(self._grid), guess.on(self._grid)
-        return self.under(self._problem_at(guess), state, guess, duration)
+        if duration >= self._slowest or distance(self.last.fields.body.shape, self._seen, guess) > _STALE:
+            self._seen = guess
+            self._problem = self._problem_at(guess)
+        return self.under(self._problem, state, guess, duration)
 
     def under(self, problem: Problem, state: WallState, guess: WallState, duration: float) -> WallState | None:
         """A step under these conditions."""
