@@ -66,6 +66,10 @@ class CrossFlow:
         self._rise: _Rise | None = None
         self._anisotropy = body.passable * body.values("permeability_along") / body.permeability
         self._wetted = body.summed(body.passable.astype(float)) > 0
+        along = body.summed(body.passable * body.values("permeability_along"))
+        beyond = self._network.beyond(along)
+        self._own_fall = 2 * beyond / (along[self._network.column] + beyond + 1e-200)
+        """For each link: the gradient at its own end, over the mean one. The tighter end takes most of the fall."""
 
     def improve(self, problem: Problem, state: WallState, coolant: CoolantState) -> Flow:
         """A flow near that which these properties at nodes give, from the pressures of a state on."""
@@ -134,8 +138,7 @@ class CrossFlow:
         body = self._body
         network = self._network
         assert body.shape.link_gradients is not None
-        joined = self._wetted[network.column] * network.beyond(self._wetted.astype(float))
-        gradient = network.total(joined * fall * body.shape.link_gradients[:, None])
+        gradient = network.total(self._own_fall * fall * body.shape.link_gradients[:, None])
         return np.abs(gradient) / body.shape.stretches_along(body.case.thickness - body.grid.y)
 
     def _blowing_faces(self, excess: Array, seepage: _Seepage) -> NDArray[np.bool_]:
