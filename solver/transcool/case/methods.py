@@ -33,16 +33,22 @@ class Model(Table):
     blowing_correction: Annotated[
         bool, Key("whether the coolant lowers a heat-transfer coefficient that the loads give")
     ] = True
+    heat_flux_factor: Annotated[
+        float,
+        Key("multiplies the gas's heat flux into the wall, from any source: a margin", at_least=0.01, at_most=100),
+    ] = 1.0
 
 
 class Coupling(Table):
     """When the iteration between gas and wall stops, and how it steps."""
 
-    min_iterations: Annotated[int, Key("the fewest solves of the gas", at_least=1, at_most=10_000, whole=True)] = 6
+    min_iterations: Annotated[
+        int, Key("the fewest iterations, each a solve of the gas", at_least=1, at_most=10_000, whole=True)
+    ] = 6
     max_iterations: Annotated[
         int,
         Key(
-            "the most solves of the gas; under preCICE, its configuration decides",
+            "the most iterations on one grid; under preCICE, its configuration decides",
             at_least=1,
             at_most=10_000,
             whole=True,

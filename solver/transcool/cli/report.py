@@ -141,7 +141,8 @@ def _heat_line(heat: Mapping[str, float], unit: str) -> str:
     def amount(value: float) -> str:
         return f"{value / 1e3:,.5g} k{unit}" if is_large else f"{value:.5g} {unit}"
 
-    gains = [f"{amount(heat['hot_gas'])} in"]
+    added = f" ({amount(heat['added'])} of it by model.heat_flux_factor)" if heat["added"] else ""
+    gains = [f"{amount(heat['hot_gas'])} in{added}"]
     losses = [f"{amount(heat['coolant'])} to the coolant", f"{amount(heat['backside'])} to the back face"]
     if heat["fluid_conduction"]:
         gains.append(f"{amount(heat['fluid_conduction'])} by fluid conduction")

@@ -7,7 +7,7 @@ from math import isclose
 from transcool.case import Case, wall_of
 from transcool.coupling.bistability import HotterState, hotter_state_under_loads
 from transcool.coupling.builtin import unhonoured_keys
-from transcool.coupling.given import FaceLoads, GivenLoads, forcing_of
+from transcool.coupling.given import FaceLoads, GivenLoads, forcing_of, uncooled_under
 from transcool.coupling.result import Domains, Result, Stopwatch, make_result
 from transcool.errors import InputError, StarvedError
 from transcool.limits import MAX_COUPLED_COLUMNS
@@ -40,10 +40,12 @@ def solve_wall(case: Case, given: GivenLoads, comm: Communicator) -> Result:
     if loads.mass_flux is not None:
         _warn_of_replaced_supply(case, float(loads.mass_flux @ given.surface.areas))
     with watch("assembly"):
-        wall = build_wall(wall_of(case), given.surface, comm, loads.mass_flux)
+        is_dry = wall_of(case).mass_flow == 0 and loads.heat_flux is None
+        wall = build_wall(wall_of(case), given.surface, comm, loads.mass_flux, evolves=is_dry)
     with watch("wall"):
         wall, columns, hotter = _steady_state(wall, loads)
-    result = make_result(case, Domains(wall, None, hottest_peak=hotter.peak), columns, watch.read())
+    uncooled = uncooled_under(forcing_of(loads, wall.share), columns.solid_temperature)
+    result = make_result(case, Domains(wall, None, uncooled=uncooled, hottest_peak=hotter.peak), columns, watch.read())
     return replace(result, summary={**result.summary, **hotter.reported(wall)})
 
 

@@ -43,6 +43,21 @@ class Forcing(NamedTuple):
     """In place of the case's supply."""
 
 
+class Uncooled(NamedTuple):
+    """What this rank's faces would meet without any blowing."""
+
+    temperature: Array
+    """That of an adiabatic wall, K."""
+    heat_flux: Array | None
+    """At the temperatures that they have, W/m²; None where the gas could not flow so."""
+
+
+def uncooled_under(forcing: Forcing, temperature: Array) -> Uncooled | None:
+    """Of faces at these temperatures, unless the loads are only a heat flux."""
+    robin = forcing.robin
+    return None if robin is None else Uncooled(robin.temperature, robin.coefficient * (robin.temperature - temperature))
+
+
 def forcing_of(loads: FaceLoads, share: slice = slice(None), *, blown: bool = False) -> Forcing:
     """That share of the faces' loads. `blown` says that the coolant lowers their coefficient."""
     pressure = loads.pressure[share]

@@ -12,6 +12,7 @@ import numpy as np
 
 from transcool.case import Case, library_versions, variant
 from transcool.coupling.builtin import gas_reference
+from transcool.coupling.given import Uncooled
 from transcool.coupling.iteration import Guess, Step
 from transcool.errors import SolutionError
 from transcool.hotgas import GasFlow, GasWall
@@ -40,6 +41,8 @@ class Domains:
     """Of a transient."""
     cause: SolutionError | None = None
     """Why the run has not converged, if it has not."""
+    uncooled: Uncooled | None = None
+    """Unless the loads are only a heat flux."""
     hottest_peak: float | None = None
     """K: that of a hotter steady state, or the bound on it that a failed search had reached."""
 
@@ -126,6 +129,7 @@ def make_result(
     if domains.wall and columns:
         case = variant(case, {"model.lateral_conduction": domains.wall.lateral_conduction})
         summary |= wall_figures(case, domains.wall, columns)
+        summary |= sample_figures(domains.wall, columns, domains.uncooled)
         for note in summary["out_of_range"]:
             _log.warning("%s", note)
     elif domains.flow:
@@ -174,15 +178,41 @@ def heat_balance(wall: AssembledWall, columns: Columns) -> dict[str, float]:
     areas = wall.areas
     fluxes = {"hot_gas": columns.heat_flux, **vars(interior_of(columns).heat_flows())}
     flows = {name: wall.comm.sum(flux * areas) for name, flux in fluxes.items()}
-    return with_imbalance(flows | {"stored": 0.0}, wall.comm.sum(np.abs(columns.heat_flux) * areas))
+    return balanced(wall, flows | {"stored": 0.0}, wall.comm.sum(np.abs(columns.heat_flux) * areas))
 
 
-def with_imbalance(heats: dict[str, float], exchanged: float) -> dict[str, float]:
-    """The terms of a heat balance, and what is left of it as a share of the heat `exchanged` with the gas."""
+def balanced(wall: AssembledWall, heats: dict[str, float], exchanged: float) -> dict[str, float]:
+    """The terms of a heat balance, with what the factor on the gas's heat flux adds, and with what is left of it.
+
+    That counts as a share of the heat `exchanged` with the gas.
+    """
+    factor = wall.case.model.heat_flux_factor
+    heats = heats | {"hot_gas": factor * heats["hot_gas"], "added": (factor - 1) * heats["hot_gas"]}
     gains = heats["hot_gas"] + heats["fluid_conduction"]
     losses = heats["coolant"] + heats["backside"] + heats["radiated"] + heats["stored"]
-    load = max(exchanged, abs(heats["radiated"]), abs(heats["stored"]))
+    load = max(factor * exchanged, abs(heats["radiated"]), abs(heats["stored"]))
     return heats | {"imbalance": (gains - losses) / load if load > 1e-30 else 0.0}
+
+
+def sample_figures(wall: AssembledWall, columns: Columns, uncooled: Uncooled | None) -> dict[str, float | None]:
+    """What experimenters plot against the blowing ratio. Each is a mean over the hot face, by area."""
+
+    def mean(values: Array) -> float:
+        return wall.comm.sum(values * wall.areas) / float(wall.surface.areas.sum())
+
+    def ratio(part: float, whole: float) -> float | None:
+        return part / whole if abs(whole) > 1e-9 * abs(part) else None
+
+    temperature = mean(columns.solid_temperature)
+    effectiveness = stanton_ratio = None
+    if uncooled:
+        adiabatic = mean(uncooled.temperature)
+        effectiveness = ratio(adiabatic - temperature, adiabatic - wall.case.coolant_temperature)
+    if uncooled and not wall.comm.max(columns.mass_flux):
+        stanton_ratio = 1.0
+    elif uncooled and uncooled.heat_flux is not None:
+        stanton_ratio = ratio(mean(columns.heat_flux), mean(uncooled.heat_flux))
+    return {"mean_temperature": temperature, "cooling_effectiveness": effectiveness, "stanton_ratio": stanton_ratio}
 
 
 def _pore_mach_numbers(wall: AssembledWall, columns: Columns) -> Array:

@@ -16,7 +16,7 @@ from transcool.interface import Array, Loads
 from transcool.limits import MAX_COUPLED_COLUMNS, MAX_NUMERICAL_COLUMNS
 from transcool.parallel import ALONE, Communicator
 from transcool.porous.closed_form import has_constants, medium_of
-from transcool.porous.solution import Columns, Place, Robin, Wall, checked
+from transcool.porous.solution import Columns, Place, Robin, ScaledWall, Wall, checked
 from transcool.porous.supply import Supply, supply_of
 from transcool.properties.curves import value_at, values_of
 from transcool.properties.materials import material_steps
@@ -141,7 +141,8 @@ def model_of(case: WallCase, faces: Faces, supply: Supply, comm: Communicator = 
     is_flat = faces.surface is None or not (case.curved or case.model.porous == "2d")
     may_be_exact = has_constants(case) and is_flat and not (evolves and has_memory and fits)
     if may_be_exact and (model := _closed_form(case, faces, supply, comm)):
-        return model
+        factor = case.model.heat_flux_factor
+        return model if factor == 1 else ScaledWall(model, factor)
     from transcool.porous.numerical import BATCH, BatchedWall, NumericalWall, Shape, shape_of
 
     if faces.surface is None:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from transcool.errors import InputError, SolutionError, TranscoolError
 from transcool.interface import Array, Loads, Response
 from transcool.nonlinear import EXACT
+from transcool.properties.laws.surface import blown_coefficient
 
 Place = Callable[[int], str]
 """Names one of this rank's columns in a message."""
@@ -23,8 +24,18 @@ class Robin:
     """W/(m² K), at least 0."""
     temperature: Array
     """K."""
-    blown: bool = False
-    """Whether the coefficient is that of a wall without blowing, which the coolant lowers."""
+    blown: float = 0.0
+    """Where the coefficient is that of a wall without blowing, the weight of the coolant's cp G that lowers it."""
+
+    def coefficient_at(self, capacity_flux: Array | float) -> Array:
+        """Where coolant leaves with this cp G."""
+        return blown_coefficient(self.coefficient, self.blown * capacity_flux) if self.blown else self.coefficient
+
+
+def scaled(loads: Loads, robin: Robin | None, factor: float) -> tuple[Loads, Robin | None]:
+    """The conditions that give this many times the heat flux, whatever the wall's state."""
+    more = robin and Robin(factor * robin.coefficient, robin.temperature, factor * robin.blown)
+    return Loads(loads.pressure, factor * loads.heat_flux), more
 
 
 @dataclass(frozen=True)
@@ -91,7 +102,7 @@ class Columns:
     pressure: Array
     """Of the gas, Pa."""
     heat_flux: Array
-    """From the gas, positive into the wall, W/m²."""
+    """From the gas, positive into the wall and before any `model.heat_flux_factor`, W/m²."""
     mass_flux: Array
     """Of the coolant, kg/(m² s)."""
     fluid_temperature: Array
@@ -164,3 +175,35 @@ class Wall(Protocol):
 
         The result holds the heat flux as a Robin condition changed it.
         """
+
+
+@dataclass(frozen=True)
+class ScaledWall:
+    """A model that takes this `factor` times the gas's heat flux. It implements `Wall`."""
+
+    model: Wall
+    factor: float
+
+    def solve(self, loads: Loads, robin: Robin | None = None, tolerance: float = EXACT) -> Columns:
+        columns = self.model.solve(*scaled(loads, robin, self.factor), tolerance)
+        interior = _ScaledInterior(columns._interior, self.factor)
+        return replace(columns, heat_flux=columns.heat_flux / self.factor, _interior=interior)
+
+
+@dataclass(frozen=True)
+class _ScaledInterior:
+    inner: Interior
+    factor: float
+
+    @property
+    def thickness(self) -> float:
+        return self.inner.thickness
+
+    def profiles(self, y: Array) -> Profiles:
+        return self.inner.profiles(y)
+
+    def heat_flows(self) -> HeatFlows:
+        return self.inner.heat_flows()
+
+    def warming(self, extra_heat_flux: Array) -> Array:
+        return self.inner.warming(self.factor * extra_heat_flux)

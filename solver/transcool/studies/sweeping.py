@@ -35,6 +35,7 @@ if TYPE_CHECKING:
 _log = logging.getLogger(__name__)
 
 _FIGURES = ("iterations", "residual", "peak_temperature", "reservoir_pressure", "mass_flow", "blowing_ratio")
+_OF_THE_SAMPLE = ("mean_temperature", "cooling_effectiveness", "stanton_ratio")
 _HOTTER = "hotter_state_peak"
 """A column only where some point has it."""
 _FILES = ("sweep.csv", "sweep-case.toml", "sweep-contour.csv", "sweep.png")
@@ -184,7 +185,13 @@ def _figure_names(case: Case, loads: "LoadFile | None", points: list[Row]) -> li
     own_columns = case.sample.columns if case.sample else None
     refines = loads is None and any(point.get("sample.columns", own_columns) == "auto" for point in points)
     is_transient = case.transient is not None or "transient.duration" in points[0]
-    return [*_FIGURES, *["peak_error"] * refines, _HOTTER, *["peak_time", "coolant_used"] * is_transient]
+    return [
+        *_FIGURES,
+        *["peak_error"] * refines,
+        _HOTTER,
+        *["peak_time", "coolant_used"] * is_transient,
+        *_OF_THE_SAMPLE,
+    ]
 
 
 def _warn_once(warnings: list[str], point: Row, warned: set[str]) -> None:

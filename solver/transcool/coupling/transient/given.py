@@ -3,11 +3,12 @@
 import logging
 from dataclasses import fields
 from itertools import pairwise
+from math import nextafter
 
 import numpy as np
 
 from transcool.case import Case, wall_of
-from transcool.coupling.given import FaceLoads, Forcing, GivenLoads, forcing_of
+from transcool.coupling.given import FaceLoads, Forcing, GivenLoads, forcing_of, uncooled_under
 from transcool.coupling.result import Domains, Result, Stopwatch
 from transcool.coupling.transient.integrator import BreakdownError, TimeIntegrator
 from transcool.coupling.transient.record import transient_result
@@ -39,7 +40,8 @@ def march_wall(case: Case, given: GivenLoads, comm: Communicator) -> Result:
         except BreakdownError as error:
             moment = error.last
             failure = error
-    domains = Domains(wall, None, cause=failure)
+    uncooled = uncooled_under(driver(nextafter(moment.time, 0)), moment.columns.solid_temperature)
+    domains = Domains(wall, None, cause=failure, uncooled=uncooled)
     return transient_result(case, domains, moment, watch.read(), failure=None if failure is None else str(failure))
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from transcool.case import Case, case_at, variant
 from transcool.coupling.iteration import Step
-from transcool.coupling.result import Domains, Result, make_result, with_imbalance
+from transcool.coupling.result import Domains, Result, balanced, make_result
 from transcool.interface import Array
 from transcool.logs import holding_warnings
 from transcool.porous import AssembledWall, Columns, findings_of, interior_of
@@ -216,6 +216,6 @@ def _figures(wall: AssembledWall, record: Record) -> dict[str, Any]:
         "coolant_used": record.totals.mass,
         "reservoir_pressure": max(row.reservoir_pressure for row in record.rows),
         "pore_mach_number": record.pore_mach_number,
-        "heat_balance": with_imbalance(heats, record.totals.exchanged),
+        "heat_balance": balanced(wall, heats, record.totals.exchanged),
         "out_of_range": range_notes(wall.case, record.extremes),
     }

@@ -26,7 +26,6 @@ from transcool.porous.closed_form.states import (
     unit_state,
 )
 from transcool.porous.solution import Columns, Place, Robin, with_objection
-from transcool.properties.laws.surface import blown_coefficient
 
 
 @dataclass(frozen=True)
@@ -48,14 +47,9 @@ def responded(medium: Medium, mass_flux: Array, heat_flux: Array, robin: Robin |
     if robin is None:
         return heat_flux
     compliance = unit_state(medium, mass_flux, medium.thickness)[SOLID]
-    coefficient = coefficient_of(medium, mass_flux, robin)
+    coefficient = robin.coefficient_at(medium.specific_heat * mass_flux)
     on_cold_wall = heat_flux + coefficient * (robin.temperature - medium.base_temperature)
     return on_cold_wall / (1 + coefficient * compliance)
-
-
-def coefficient_of(medium: Medium, mass_flux: Array | float, robin: Robin) -> Array:
-    """The Robin condition's coefficient at this mass flux, W/(m² K)."""
-    return blown_coefficient(robin.coefficient, medium.specific_heat * mass_flux) if robin.blown else robin.coefficient
 
 
 def solve_independent(

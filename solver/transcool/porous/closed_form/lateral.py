@@ -17,7 +17,6 @@ from transcool.interface import Array, Loads
 from transcool.jit import kernel_array
 from transcool.nonlinear import EXACT
 from transcool.parallel import Communicator
-from transcool.porous.closed_form.columns import coefficient_of
 from transcool.porous.closed_form.kernels.lanes import POSITIONS, new_lanes
 from transcool.porous.closed_form.kernels.march import Span
 from transcool.porous.closed_form.kernels.medium import Medium
@@ -197,7 +196,7 @@ class LateralWall:
         """Solve (1/Z + h) θ = q + h (T_robin - T0) for the surface's rise θ. Returns the heat flux."""
         cosines = self._cosines
         admittance = 1 / self._at_face[SOLID]
-        coefficient = coefficient_of(self._medium, self._modes.mass_flux, robin)
+        coefficient = robin.coefficient_at(self._medium.specific_heat * self._modes.mass_flux)
         on_cold_wall = heat_flux + coefficient * (robin.temperature - self._medium.base_temperature)
         rise = _solve_in_modes(cosines, admittance, cosines.on_grid(coefficient), cosines.amplitudes_of(on_cold_wall))
         return cosines.own_values(admittance * rise)

@@ -20,7 +20,7 @@ from transcool.porous.numerical.state import FACES, FLUID, PHASES, SOLID, Flow, 
 from transcool.porous.solution import HeatFlows
 from transcool.properties.coolant import CoolantState
 from transcool.properties.curves import value_at
-from transcool.properties.laws.surface import blown_coefficient, radiated_flux
+from transcool.properties.laws.surface import radiated_flux
 
 _LEAST_SINK = 1e-7
 """W/(m² K). It keeps the matrix of a wall regular that nothing cools, and is no part of the equations."""
@@ -38,7 +38,7 @@ def heating_of(problem: Problem, temperature: Array, capacity_flux: Array) -> He
     robin = problem.robin
     if robin is None:
         return Heating(problem.loads.heat_flux, np.zeros_like(temperature))
-    coefficient = blown_coefficient(robin.coefficient, capacity_flux) if robin.blown else robin.coefficient
+    coefficient = robin.coefficient_at(capacity_flux)
     return Heating(problem.loads.heat_flux + coefficient * (robin.temperature - temperature), coefficient)
 
 

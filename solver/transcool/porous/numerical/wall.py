@@ -21,7 +21,7 @@ from transcool.porous.numerical.linear import Factorisation, Jacobian
 from transcool.porous.numerical.shape import Shape
 from transcool.porous.numerical.state import FLUID, PHASES, SOLID, Problem, Storage, WallState
 from transcool.porous.numerical.straight import StraightFlow
-from transcool.porous.solution import Columns, Findings, HeatFlows, Profiles, Robin, findings_of
+from transcool.porous.solution import Columns, Findings, HeatFlows, Profiles, Robin, findings_of, scaled
 from transcool.porous.supply import Supply
 from transcool.properties.choice import coolant_model
 from transcool.properties.curves import values_of
@@ -34,6 +34,8 @@ _LEAST_RISE_IN_TIME = 1500.0
 """K, against which a transient's elements are judged. Its first small rise has no need of fine ones."""
 _SUDDEN_RISE = 10.0
 """K, across the first element under a load that starts at once."""
+_THINNEST_AT_A_CORNER = 0.01
+"""Of the wall. Cross-flow is singular where a layer's material steps beneath another, and no element resolves that."""
 _MOST_ELEMENTS = 40
 """For each layer."""
 
@@ -162,20 +164,21 @@ class NumericalWall:
     def _on_columns(self, problem: Problem) -> Problem:
         """The conditions on the faces, as the columns beneath them feel them."""
         shape = self.shape
-        if shape.smoothing is None:
-            return problem
-        loads, robin, supply = problem.loads, problem.robin, problem.supply
-        highest = shape.comm.max(loads.pressure)
-        felt = np.maximum(highest + shape.smoothing @ (loads.pressure - highest), shape.on_columns(loads.pressure) / 2)
-        return replace(
-            problem,
-            loads=Loads(felt, shape.on_columns(loads.heat_flux)),
-            robin=robin
-            and Robin(shape.on_columns(robin.coefficient), shape.on_columns(robin.temperature), robin.blown),
-            supply=supply
-            if supply.mass_flux is None
-            else replace(supply, mass_flux=shape.on_columns(supply.mass_flux)),
-        )
+        loads, robin = scaled(problem.loads, problem.robin, self._case.model.heat_flux_factor)
+        supply = problem.supply
+        if shape.smoothing is not None:
+            highest = shape.comm.max(loads.pressure)
+            felt = np.maximum(
+                highest + shape.smoothing @ (loads.pressure - highest), shape.on_columns(loads.pressure) / 2
+            )
+            loads = Loads(felt, shape.on_columns(loads.heat_flux))
+            robin = robin and Robin(
+                shape.on_columns(robin.coefficient), shape.on_columns(robin.temperature), robin.blown
+            )
+            supply = (
+                supply if supply.mass_flux is None else replace(supply, mass_flux=shape.on_columns(supply.mass_flux))
+            )
+        return replace(problem, loads=loads, robin=robin, supply=supply)
 
     def _columns_of(self, state: WallState, evaluation: Evaluation, gas_pressure: Array, examined: bool) -> Columns:
         """The public record of a solved state."""
@@ -186,7 +189,7 @@ class NumericalWall:
         behind = fields.pressure[:, 0]
         return Columns(
             pressure=gas_pressure,
-            heat_flux=on_faces(evaluation.energy.heating.heat_flux),
+            heat_flux=on_faces(evaluation.energy.heating.heat_flux) / self._case.model.heat_flux_factor,
             mass_flux=on_faces(np.maximum(fields.flow.outflow, 0)),
             fluid_temperature=on_faces(state.temperatures[:, -1, FLUID].copy()),
             solid_temperature=on_faces(state.temperatures[:, -1, SOLID].copy()),
@@ -199,6 +202,8 @@ class NumericalWall:
         """Elements that resolve a state better, if it needs them. Its rise counts as at least this one, in K."""
         if len(state.grid) > _MOST_ELEMENTS * len(self._case.layers):
             return None
+        if self.shape.smoothing and len(self._case.layers) > 1:
+            thinnest = max(thinnest, _THINNEST_AT_A_CORNER)
         return refined(state.grid, _unresolved(state, last, least_rise), thinnest)
 
     def equations_on(self, grid: DepthGrid) -> Equations:
@@ -295,7 +300,7 @@ class NumericalInterior:
         if not self.frozen_flow.serves(self._plain_jacobian, tolerance=0.15):
             self.frozen_flow.renew(self._plain_jacobian)
         heat = np.zeros(self.fields.state.temperatures.shape)
-        heat[:, -1, SOLID] = shape.on_columns(extra_heat_flux)
+        heat[:, -1, SOLID] = self.fields.body.case.model.heat_flux_factor * shape.on_columns(extra_heat_flux)
         return shape.on_faces(self.frozen_flow.solve(heat)[:, -1, SOLID])
 
     @cached_property
