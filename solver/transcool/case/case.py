@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator, Mapping
 from functools import cache
+from pathlib import Path
 from typing import Any, get_args
 
 import numpy as np
@@ -51,7 +52,10 @@ class Case(Table):
             _log.warning("%s", warning)
 
     def _take(self, tables: Mapping[str, Any]) -> None:
+        from transcool.case.beside import with_files_read
+
         plain = {name: _plain(table) for name, table in tables.items() if table is not None}
+        plain = _plain(with_files_read(plain, Path(), {}))
         problems = []
         try:
             super().__init__(**plain)
@@ -109,9 +113,9 @@ def case_at(case: Case, time: float) -> Case:
     return case
 
 
-def timetables_of(case: Case) -> list[Curve]:
-    """The case's tables against time."""
-    return [curve for _, _, curve in _timetables(case)]
+def timetables_of(case: Case) -> dict[str, Curve]:
+    """The case's tables against time, by their dotted keys."""
+    return {f"{name}.{key}": curve for name, key, curve in _timetables(case)}
 
 
 @cache
@@ -166,9 +170,9 @@ def gas_of(case: Case) -> HotGas:
     return case.hot_gas
 
 
-def override(tables: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
-    """The tables with dotted keys set. A key that stands in place of others removes them."""
-    given = [declaration(dotted) for dotted, value in values.items() if value is not None]
+def override(tables: Mapping[str, Any], values: Mapping[str, Any], *, displace: bool = True) -> dict[str, Any]:
+    """The tables with dotted keys set. With `displace`, a key that stands in place of others removes them."""
+    given = [declaration(dotted) for dotted, value in values.items() if value is not None and displace]
     displaced = {other: None for key in given if key for other in key.replaces}
     result = dict(tables)
     for dotted, value in {**displaced, **values}.items():
@@ -202,5 +206,5 @@ def _plain(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items() if item is not None}
     if isinstance(value, list | tuple):
-        return tuple(_plain(item) for item in value)
+        return tuple(item if type(item) is float else _plain(item) for item in value)
     return value.tolist() if isinstance(value, np.generic | np.ndarray) else value

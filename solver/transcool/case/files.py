@@ -10,8 +10,9 @@ from typing import Any
 
 import tomli_w
 
-from transcool.case.beside import with_files_read
+from transcool.case.beside import stored_files, with_files_read
 from transcool.case.case import Case, case_of, override
+from transcool.case.entries import Entries
 from transcool.case.hot_gas import CONSTANTS
 from transcool.case.pasted import parse_toml
 from transcool.case.plausibility import implausible_values
@@ -26,7 +27,7 @@ def load_case(path: str | PathLike[str], overrides: Mapping[str, Any] | None = N
     """Read and check a case file.
 
     Args:
-        path: The TOML file, whose values are in SI units. A contour's path counts from its folder.
+        path: The TOML file, whose values are in SI units. The paths in it count from its folder.
         overrides: Other values for some keys, as `Case.replace` takes them.
 
     Returns:
@@ -57,14 +58,17 @@ def example_case(number: int) -> Case:
     return Case(**tomllib.loads(example_text(number)))
 
 
-def case_text(case: Case, *, resolved: bool = True, contour: str | None = None) -> str:
+def case_text(case: Case, *, resolved: bool = True, files: Mapping[str, Any] | None = None) -> str:
     """The case as TOML, with every default written out, so that no later default can change its result.
 
     Only the gas's constants stay out if the user left them out: written out, they would count as chosen.
     Unless `resolved`, the keys whose defaults follow other keys are left out, so that those can still be varied.
-    `contour` is the path to write in place of the case's own.
+    `files` are the values to write for the dotted keys that name files. Without them, tables are written out.
     """
     tables = case.model_dump(exclude_none=True)
+    for value in Entries(tables).values():
+        if isinstance(value, dict):
+            value.pop("file", None)
     if resolved and case.coolant:
         for material in tables.get("layer") or [tables["material"]]:
             _resolve_lateral_values(material)
@@ -74,23 +78,25 @@ def case_text(case: Case, *, resolved: bool = True, contour: str | None = None) 
         for key in set(CONSTANTS) - gas.model_fields_set:
             tables["hot_gas"].pop(key, None)
         if gas.contour:
-            tables["hot_gas"]["contour"] = contour or gas.contour.path
+            tables["hot_gas"]["contour"] = gas.contour.path
     tables["coupling"]["min_iterations"] = min(case.coupling.min_iterations, case.coupling.max_iterations)
-    return "# The case as transcool ran it, in SI units.\n\n" + tomli_w.dumps(tables)
+    return "# The case as transcool ran it, in SI units.\n\n" + tomli_w.dumps(
+        override(tables, files or {}, displace=False)
+    )
 
 
 def stored_names(case: Case, prefix: str = "") -> list[str]:
     """Of the files that `store_case` writes."""
-    has_contour = bool(case.hot_gas and case.hot_gas.contour)
-    return [f"{prefix}case.toml", *[f"{prefix}contour.csv"] * has_contour]
+    return [f"{prefix}case.toml", *(name for _, _, name, _ in stored_files(case, prefix))]
 
 
 def store_case(case: Case, folder: Path, prefix: str = "", *, resolved: bool = True) -> None:
-    """Write case.toml, and contour.csv if the case has a contour, so that it runs again by itself."""
-    contour = f"{prefix}contour.csv"
-    (folder / f"{prefix}case.toml").write_text(case_text(case, resolved=resolved, contour=contour), encoding="utf-8")
-    if case.hot_gas and case.hot_gas.contour:
-        (folder / contour).write_text(case.hot_gas.contour.text, encoding="utf-8")
+    """Write case.toml, and a file for its contour and each table from a file, so that it runs again by itself."""
+    files = {}
+    for dotted, value, name, text in stored_files(case, prefix):
+        files[dotted] = value
+        (folder / name).write_text(text, encoding="utf-8")
+    (folder / f"{prefix}case.toml").write_text(case_text(case, resolved=resolved, files=files), encoding="utf-8")
 
 
 def _resolve_lateral_values(material: dict[str, Any]) -> None:

@@ -1,17 +1,23 @@
 """How a key is declared: once, with its meaning, unit and range. Checks, messages and the reference all read that."""
 
-from collections.abc import Mapping
+from bisect import bisect_right
+from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass
-from itertools import pairwise
 from math import inf, isfinite
+from os import PathLike
+from pathlib import Path
 from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict
 from pydantic_core import PydanticKnownError, core_schema
 
+from transcool.errors import InputError
+from transcool.text import naming
+
 Argument = Literal["temperature", "x", "mass_flux", "time"]
 """What a value may be tabulated against."""
+ARGUMENT_UNITS = {"temperature": "K", "x": "m", "mass_flux": "kg/(m² s)", "time": "s"}
 
 
 class Table(BaseModel):
@@ -28,6 +34,18 @@ class Curve(Table):
     mass_flux: tuple[float, ...] | None = None
     time: tuple[float, ...] | None = None
     value: tuple[float, ...]
+    file: Path | None = None
+    """From which it was read. Curves with the same numbers are equal."""
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Curve) and self._numbers == other._numbers
+
+    def __hash__(self) -> int:
+        return hash(self._numbers)
+
+    @property
+    def _numbers(self) -> tuple[Any, ...]:
+        return self.argument, self.points, self.value
 
     @property
     def argument(self) -> Argument:
@@ -41,7 +59,11 @@ class Curve(Table):
 
     def at(self, argument: Any) -> Any:
         """The value at a number or an array. On a step it is that beyond the step."""
-        return np.interp(argument, self.points, self.value)
+        near = slice(None)
+        if isinstance(argument, float):  # A transient asks at every step, and a flight may have many rows.
+            after = bisect_right(self.points, argument)
+            near = slice(max(after - 1, 0), after + 1)
+        return np.interp(argument, self.points[near], self.value[near])
 
 
 class UnitMistake(NamedTuple):
@@ -135,20 +157,60 @@ class Key:
 
     def _curve(self, table: Mapping[str, Any]) -> Curve:
         form = f"{{ {self.against[0]} = [...], value = [...] }}"
-        arguments = [name for name in table if name != "value"]
+        arguments = [name for name in table if name not in ("value", "file")]
         if len(arguments) != 1 or "value" not in table:
             raise ValueError(f"a table has one argument and its values; write {form}")
         (argument,) = arguments
         if argument not in self.against:
             raise ValueError(f"it takes no table against {argument!r:.60}; use {' or '.join(self.against)}")
+        if names_a_file(table):
+            return self._read(table, argument)
         points = _numbers(table, argument)
         values = _numbers(table, "value")
         if len(points) != len(values):
             raise ValueError(f"{argument} has {len(points)} entries and value has {len(values)}; give both as many")
-        _check_ascending(argument, points)
-        for value in values:
-            self._check_range(value)
-        return Curve(**{argument: points}, value=values)
+        curve = Curve(**{**table, argument: points, "value": values})
+        self._check_rows(curve, lambda _: "")
+        return curve
+
+    def _read(self, table: Mapping[str, Any], argument: str) -> Curve:
+        from transcool.text.names import quantity_in
+        from transcool.text.table import read_columns
+
+        names = (table[argument], table["value"])
+        if not isinstance(table["file"], str | PathLike) or not all(isinstance(name, str) and name for name in names):
+            raise ValueError(
+                f'a table from a file names it and two of its columns, as in {{ file = "table.csv", {argument} = '
+                f'"{argument} [{ARGUMENT_UNITS[argument]}]", value = "#2" }}'
+            )
+        path = Path(table["file"])
+        found = read_columns(path, {argument: (argument, names[0]), "value": (quantity_in(self.unit), names[1])})
+        columns: dict[str, Any] = {name: tuple(column.tolist()) for name, column in found.values.items()}
+        curve = Curve(**columns, file=path)
+        with naming(path):
+            self._check_rows(curve, lambda index: f"row {found.row(index)}: ")
+        return curve
+
+    def _check_rows(self, curve: Curve, where: Callable[[int], str]) -> None:
+        points = np.array(curve.points)
+        for k in map(int, np.flatnonzero(np.diff(points) < 0)):
+            fault = f"runs backwards, from {points[k]:g} to {points[k + 1]:g}; sort the table"
+            raise InputError(f"{where(k + 1)}its {curve.argument} {fault}")
+        for k in map(int, np.flatnonzero(points[2:] == points[:-2])):
+            fault = f"has {points[k]:g} three times; give it twice for a step"
+            raise InputError(f"{where(k + 2)}its {curve.argument} {fault}")
+        for extreme in (min(curve.value), max(curve.value)):
+            try:
+                self._check_range(extreme)
+            except ValueError as error:
+                raise InputError(f"{where(curve.value.index(extreme))}{error}") from None
+
+
+def names_a_file(value: Any) -> bool:
+    """Whether a key's value is a table that is yet to be read from a file."""
+    if not (isinstance(value, Mapping) and "file" in value):
+        return False
+    return not (isinstance(value["file"], Path) and isinstance(value.get("value"), tuple))
 
 
 def number(value: float | Curve) -> float:
@@ -177,15 +239,6 @@ def _numbers(table: Mapping[str, Any], name: str) -> tuple[float, ...]:
     return tuple(map(float, entries))
 
 
-def _check_ascending(argument: str, points: tuple[float, ...]) -> None:
-    for earlier, later in pairwise(points):
-        if later < earlier:
-            raise ValueError(f"its {argument} runs backwards, from {earlier:g} to {later:g}; sort the table")
-    for first, third in zip(points, points[2:], strict=False):
-        if first == third:
-            raise ValueError(f"its {argument} has {first:g} three times; give it twice for a step")
-
-
 def temperature_key(meaning: str, **more: Any) -> Key:
     """The declaration of a temperature."""
     return Key(meaning, "K", at_least=1, at_most=1e4, **{"mistake": CELSIUS, **more})
@@ -193,7 +246,7 @@ def temperature_key(meaning: str, **more: Any) -> Key:
 
 def pressure_key(meaning: str, **more: Any) -> Key:
     """The declaration of a pressure."""
-    return Key(meaning, "Pa", at_least=1, at_most=1e9, mistake=BAR, **more)
+    return Key(meaning, "Pa", at_most=1e9, mistake=BAR, **{"at_least": 1, **more})
 
 
 def length_key(meaning: str, unusual_from: float, **more: Any) -> Key:

@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Iterator
 from math import inf
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from transcool.case.composition import implausible_composition
 from transcool.case.contour import Contour
 from transcool.case.entries import Entries
 from transcool.case.gas_rules import implausible_gas
-from transcool.case.keys import CELSIUS
+from transcool.case.keys import CELSIUS, Key
 
 _MOST_NAMED = 10
 _LARGEST_USUAL_MASS_FLUX = 100.0
@@ -30,8 +31,7 @@ def implausible_values(case: Case, changed: Container[str] = ()) -> Iterator[str
         assert declared is not None
         if hint := declared.hint(value):
             yield f"{key} = {value:g} is unusual; {hint}"
-        elif declared.against and isinstance(value, dict) and all(map(declared.hint, value["value"])):
-            first = value["value"][0]
+        elif isinstance(value, dict) and (first := _first_if_all_unusual(declared, value)) is not None:
             yield f"{key}: all values of its table are unusual, such as {first:g}; {declared.hint(first)}, and so on"
         leader = declared.follows and declared.follows.replace("material", key.rpartition(".")[0])
         if leader and leader in changed and key not in changed:
@@ -59,6 +59,12 @@ def implausible_values(case: Case, changed: Container[str] = ()) -> Iterator[str
             f"coolant.mass_flow = {mass_flow:g} is {mass_flux:.4g} kg/(m² s), which is unusual; "
             f"if you meant g/s, write {mass_flow / 1e3:g} (kg/s)"
         )
+
+
+def _first_if_all_unusual(declared: Key, table: dict[str, Any]) -> float | None:
+    """Zero is the same in most units."""
+    values = [value for value in table["value"] if value] if declared.against else []
+    return values[0] if values and all(map(declared.hint, values)) else None
 
 
 def _tables_in_celsius(values: Entries) -> Iterator[str]:

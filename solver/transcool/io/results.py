@@ -21,7 +21,7 @@ _INTERFACE = ("pressure", "heat_flux", "mass_flux", "fluid_temperature", "solid_
 _WALL_FILES = ("summary.json", "interface.csv", "porous.vtu", "porous.pvtu")
 _GAS_FILES = ("wall.csv", "hot-gas.vtu")
 _TRANSIENT_FILES = ("transient.csv", "porous.pvd")
-_OTHER_FILES = ("case.toml", "contour.csv", "history.csv", "overview.png", "porous-*vtu")
+_OTHER_FILES = ("case.toml", "contour.csv", "table-*.csv", "history.csv", "overview.png", "porous-*vtu")
 _ALL_FILES = (*_WALL_FILES, *_GAS_FILES, *_TRANSIENT_FILES, *_OTHER_FILES)
 
 

@@ -1,5 +1,7 @@
 """Values of a case that are a number or a table. Beyond its ends a table holds its end values."""
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -44,6 +46,27 @@ def steps_of(varying: Varying | None) -> list[float]:
         return []
     jumps = (np.diff(varying.points) == 0) & (np.diff(varying.value) != 0)
     return np.array(varying.points[1:])[jumps].tolist()
+
+
+def corners_of(curve: Curve, tolerance: Array) -> list[float]:
+    """Its ends, its steps, and enough points between that it is straight within the `tolerance` of each point.
+
+    This is Douglas and Peucker's method.
+    """
+    points = np.array(curve.points)
+    values = np.array(curve.value)
+    steps = np.flatnonzero(np.isin(points, steps_of(curve)))
+    kept = sorted({0, *steps.tolist(), points.size - 1})
+    stretches = list(pairwise(kept))
+    while stretches:
+        first, last = stretches.pop()
+        rows = slice(first, last + 1)
+        chord = np.interp(points[rows], points[[first, last]], values[[first, last]])
+        misses = np.abs(values[rows] - chord) / tolerance[rows]
+        if points[last] > points[first] and misses.max() > 1:
+            kept.append(corner := first + int(misses.argmax()))
+            stretches += [(first, corner), (corner, last)]
+    return np.unique(points[kept]).tolist()
 
 
 def range_note(

@@ -82,6 +82,10 @@ class Chooser:
     source: Source
     fields: Fields | None = None
     """None where the user has no `--field` to give."""
+    option: str = "--field"
+    """Where the user gave the fields."""
+    flag: Callable[[str, str], str] = flag
+    """A field as it is written there."""
 
     def choose(self, *quantities: str) -> dict[str, Choice]:
         """The choice for each quantity that is present. Refuses unknown units, and fields that name no column."""
@@ -129,7 +133,7 @@ class Chooser:
             match = columns_named(text, quantity, self.source.labels)
             if match and match.sign == choice.sign and alike.issuperset(match.indices):
                 break
-        return flag(quantity, text)
+        return self.flag(quantity, text)
 
     def values(self, choices: Mapping[str, Choice]) -> dict[str, Array]:
         """The chosen quantities in SI units. The source is read once."""
@@ -179,6 +183,8 @@ class Chooser:
     def _by_field(self, quantity: str, text: str) -> Choice:
         if match := columns_named(text, quantity, self.source.labels):
             return self._with_units([self._named(quantity, index, match) for index in match.indices])
+        if self.option != "--field":
+            raise self._refusal(f"{self.flag(quantity, text)} names no column")
         if constant := constant_in(text):
             number, unit = constant
             if (reading := Reading(quantity, "", unit)).unit:
@@ -213,10 +219,12 @@ class Chooser:
         theirs = QUANTITIES[quantity].units.find(stated)
         if ours is None or not kind_of(stated) or theirs in (ours, replace(ours, datum=None)):
             return
-        remedy = "leave the unit out of --field to have them converted" if theirs else _conversion(quantity, stated)
+        remedy = (
+            f"leave the unit out of {self.option} to have them converted" if theirs else _conversion(quantity, stated)
+        )
         _log.warning(
-            "%s: the file gives %r in %s, and --field takes the same numbers as %s. Unless the file is wrong, %s",
-            *(self.path, choice.label, stated, choice.reading.spelled_unit, remedy),
+            "%s: the file gives %r in %s, and %s takes the same numbers as %s. Unless the file is wrong, %s",
+            *(self.path, choice.label, stated, self.option, choice.reading.spelled_unit, remedy),
         )
 
     def _with_units(self, choices: list[Choice]) -> Choice:
@@ -240,7 +248,7 @@ class Chooser:
         else:
             usual = ", ".join(QUANTITIES[quantity].units.usual)
             fault = f"the unit {unit!r} is unknown; use one of {usual}, and convert the values to it"
-        other = "rename it" if self.fields is None else f"name the right one with {flag(quantity, 'NAME')}"
+        other = "rename it" if self.fields is None else f"name the right one with {self.flag(quantity, 'NAME')}"
         return self._refusal(f"{choice.label!r}: {fault}. If this column is not meant as {quantity}, {other}")
 
     def _ambiguity(self, quantity: str, *choices: Choice) -> InputError:

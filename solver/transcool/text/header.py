@@ -20,7 +20,10 @@ _ONLY_NUMBERS = re.compile(r"[-+.,;|\d\seE]+")
 _BRACKETS = r"\[[^\]]{0,40}\]|\((?:[^()]|\([^()]{0,40}\)){0,40}\)"
 _LEADING_WORDS = r"(?:(?:wall|static|absolute|heat|mass) (?=heat|flux|pressure)){0,3}"
 _SPACED_NAME = re.compile(rf'"[^"]*"|{_LEADING_WORDS}(?:{_BRACKETS}|\S)(?: *(?:{_BRACKETS})| [/@] |\S)*', re.IGNORECASE)
-_UNMISTAKABLE = ("x", "pressure", "heat_flux", "mass_flux", "heat_transfer_coefficient")
+_UNMISTAKABLE = (
+    *("x", "pressure", "heat_flux", "mass_flux", "heat_transfer_coefficient"),
+    *("speed", "mass flow", "conductivity", "specific heat", "viscosity", "volumetric heat transfer"),
+)
 """The quantities whose units mark a row of units. K, C or s could be anything."""
 
 
@@ -52,6 +55,8 @@ class Sought:
     quantities: Sequence[str]
     fields: Fields | None
     """None where the user has no `--field` to give."""
+    option: str = "--field"
+    """Where the user gave the fields."""
 
     @property
     def numbered(self) -> list[int]:
@@ -152,7 +157,12 @@ def _without_names(rows: list[tuple[int, int, str]], sought: Sought) -> Header:
             labels = [f"#{index + 1}" for index in range(count)]
             return Header(labels, delimiter, rows[position][0], texts[:position], numbered=True)
     if wanted:
-        raise InputError("no header was found, and no row has a number in each column that --field counts; check them")
+        raise InputError(
+            f"no header was found, and no row has a number in each column that {sought.option} counts; check them"
+        )
+    if sought.fields and sought.option != "--field":
+        names = ", ".join(sought.fields.values())
+        raise InputError(f"no header was found; put the line `{names}` above the numbers, or count columns, as in #1")
     if sought.fields is None:
         names = ", ".join(QUANTITIES[quantity].names[0] for quantity in sought.quantities[:2])
         raise InputError(f"no header was found; put a line such as `{names}` above the numbers")

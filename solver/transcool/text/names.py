@@ -66,7 +66,18 @@ QUANTITIES = {
         "radial distance, radial position, radial coordinate, half height",
     ),
     "wall_temperature": _quantity(units.TEMPERATURE, "wall temperature, t wall, t w"),
+    "temperature": Quantity(units.TEMPERATURE, ()),
+    "length": Quantity(units.LENGTH, ()),
+    "area": Quantity(units.AREA, ()),
+    "speed": Quantity(units.SPEED, ()),
+    "mass flow": Quantity(units.MASS_FLOW, ()),
+    "fraction": Quantity(units.FRACTION, ()),
+    "conductivity": Quantity(units.CONDUCTIVITY, ()),
+    "specific heat": Quantity(units.SPECIFIC_HEAT, ()),
+    "viscosity": Quantity(units.VISCOSITY, ()),
+    "volumetric heat transfer": Quantity(units.VOLUMETRIC_HEAT_TRANSFER, ()),
 }
+"""Those without usual names are read only from a column that the user names."""
 _GAP = r"[\s_.:-]*"
 _UNIT = r"(?:[\s_]*[\[({](?P<stated>.*)[\])}]|(?:\s*[/,]|[\s_-]+(?:in[\s_]+)?)(?P<trailing>.+))?"
 _ENDS_IN_BRACKETS = re.compile(r"(?P<name>.+?)[\s_]*(?:\[(?P<square>[^\[]*)\]|\((?P<round>(?:[^()]|\([^()]*\))*)\))")
@@ -99,6 +110,11 @@ class Reading:
     def plausible(self) -> bool:
         """Whether the label is the name and a unit, and not a longer name."""
         return not self.loose or self.unit is not None
+
+
+def quantity_in(unit: str) -> str:
+    """The most general of the quantities with this SI unit."""
+    return [name for name, quantity in QUANTITIES.items() if quantity.units.si == (unit or "-")][-1]
 
 
 def tidy(label: str) -> str:

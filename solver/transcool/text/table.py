@@ -1,7 +1,7 @@
 """A text table as named columns of numbers."""
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
@@ -88,11 +88,29 @@ def read_quantities(path: Path, required: Sequence[str], optional: Sequence[str]
         taken = {each.index for choice in choices.values() for each in (choice, *choice.rivals)}
         unused = [tidy(label) for index, label in enumerate(rows.source.labels) if index not in taken and tidy(label)]
         without_unit = [quantity for quantity, choice in choices.items() if not choice.reading.spelled_unit]
-        table = Table(chooser.values(choices), rows, unused, without_unit)
-        for quantity, values in table.values.items():
-            if not np.isfinite(values).all():
-                raise InputError(f"row {table.row(int(np.isfinite(values).argmin()))}: {quantity} is not finite")
-    return table
+        return Table(_finite(chooser.values(choices), rows), rows, unused, without_unit)
+
+
+def read_columns(path: Path, columns: Mapping[str, tuple[str, str]]) -> Table:
+    """The finite values of the columns that a case names: for each of its keys, the quantity and the column."""
+    keys = {quantity: key for key, (quantity, _) in columns.items()}
+    fields = dict(columns.values())
+    with naming(path):
+        refuse_foreign_format(path)
+        rows = read_rows(path, Sought(list(fields), fields, "the case"))
+        chooser = Chooser(path, rows.source, fields, "the case", lambda quantity, name: f'{keys[quantity]} = "{name}"')
+        choices = chooser.choose(*fields)
+        if "pressure" in choices and choices["pressure"].datum == "gauge":
+            raise InputError(f"{choices['pressure'].label!r} is a gauge pressure; give absolute ones")
+        values = {keys[quantity]: column for quantity, column in chooser.values(choices).items()}
+        return Table(_finite(values, rows), rows, [], [])
+
+
+def _finite(columns: dict[str, Array], rows: Rows) -> dict[str, Array]:
+    for name, values in columns.items():
+        if not np.isfinite(values).all():
+            raise InputError(f"row {rows.number(int(np.isfinite(values).argmin()))}: {name} is not finite")
+    return columns
 
 
 def read_rows(path: Path, sought: Sought) -> Rows:
@@ -112,8 +130,8 @@ def _warn_of_unread_titles(path: Path, sought: Sought) -> None:
     if bare := [quantity for quantity, match in numbered.items() if not match.spelled_unit]:
         _log.warning(
             "%s: the lines above its numbers are not read as a header, so a unit in them may be missed; give that of "
-            "%s in --field, in brackets after the column's number",
-            *(path, " and ".join(bare)),
+            "%s in %s, in brackets after the column's number",
+            *(path, " and ".join(bare), sought.option),
         )
 
 

@@ -13,6 +13,9 @@ from transcool.interface import Array
 
 _INCH = 0.0254
 _FOOT = 0.3048
+_MILE = 5280 * _FOOT
+_NAUTICAL_MILE = 1852.0
+_DARCY = 9.869233e-13
 _POUND = 0.45359237
 _POUND_FORCE = _POUND * 9.80665
 _BTU = 1055.05585262
@@ -87,8 +90,10 @@ _LENGTHS = (
     | _spelled(1e-2, "cm centimeter centimeters centimetre centimetres")
     | _spelled(1e-3, "mm millimeter millimeters millimetre millimetres")
     | _spelled(1e-6, "µm um micron microns")
+    | _spelled(1e3, "km kilometer kilometers kilometre kilometres")
     | _spelled(_INCH, "in inch inches")
     | _spelled(_FOOT, "ft foot feet")
+    | {"kft": 1e3 * _FOOT, "mi": _MILE, "nmi": _NAUTICAL_MILE}
 )
 _SECONDS = _spelled(1.0, "s sec second seconds") | _spelled(60.0, "min") | _spelled(3600.0, "h hr hour")
 _METRIC_AREAS = {"m²": 1.0, "cm²": 1e-4, "mm²": 1e-6}
@@ -113,7 +118,7 @@ def _pressures(datum: Literal["absolute", "gauge"], endings: str) -> dict[str, U
     }
 
 
-LENGTH = Units(("m", "cm", "mm", "µm", "in", "ft"), _plain(_LENGTHS))
+LENGTH = Units(("m", "km", "cm", "mm", "µm", "in", "ft"), _plain(_LENGTHS))
 TIME = Units(("s", "ms", "µs", "min", "h"), _plain(_SECONDS | {"ms": 1e-3, "µs": 1e-6, "us": 1e-6}))
 NUMBER = Units(("-",), _plain({"-": 1.0, "1": 1.0}))
 PRESSURE = Units(
@@ -152,7 +157,44 @@ MASS_FLUX = Units(
 )
 _JOULES = {"J": 1.0, "kJ": 1e3, "MJ": 1e6, "Btu": _BTU, "cal": 4.184, "kcal": 4184.0}
 _HEATS = Units(("W",), _plain(_WATTS | _spelled(1.0, "watt watts") | _JOULES | _ratios(_JOULES, _SECONDS)))
-_ENTHALPY = Units(("J/kg",), _plain(_ratios(_JOULES, {"kg": 1.0, "g": 1e-3} | _spelled(_POUND, "lbm lb"))))
+_MASSES = {"kg": 1.0, "g": 1e-3} | _spelled(_POUND, "lbm lb")
+_ENTHALPY = Units(("J/kg",), _plain(_ratios(_JOULES, _MASSES)))
+SPEED = Units(
+    ("m/s", "km/s", "km/h", "ft/s", "mph", "kn"),
+    _plain(
+        _ratios(_LENGTHS, _SECONDS)
+        | {"mps": 1.0, "kph": 1 / 3.6, "fps": _FOOT, "mph": _MILE / 3600}
+        | _spelled(_NAUTICAL_MILE / 3600, "kn kt kts knot knots")
+    ),
+)
+MASS_FLOW = Units(("kg/s", "g/s", "kg/h", "g/min", "lbm/s"), _plain(_ratios(_MASSES, _SECONDS)))
+FRACTION = Units(("-", "%"), _plain({"-": 1.0, "1": 1.0, "%": 1e-2}))
+AREA = Units(
+    ("m²", "cm²", "mm²", "µm²", "darcy", "mD", "in²"),
+    _plain(
+        _METRIC_AREAS | _ENGLISH_AREAS | _spelled(1e-12, "µm² um²") | _spelled(_DARCY, "D darcy") | {"mD": _DARCY / 1e3}
+    ),
+)
+CONDUCTIVITY = Units(
+    ("W/(m K)", "mW/(m K)", "W/(cm K)", "Btu/(h ft °F)", "Btu in/(h ft² °F)"),
+    _plain(
+        _ratios(_WATTS | {"mW": 1e-3}, {"m": 1.0, "cm": 1e-2, "mm": 1e-3}, _METRIC_DEGREES)
+        | _ratios({"Btu": _BTU}, {"ft": _FOOT, "in": _INCH}, _SECONDS, _ENGLISH_DEGREES)
+        | _ratios({"Btu in": _BTU * _INCH, "Btu ft": _BTU * _FOOT}, {"ft²": _FOOT**2}, _SECONDS, _ENGLISH_DEGREES)
+    ),
+)
+SPECIFIC_HEAT = Units(
+    ("J/(kg K)", "kJ/(kg K)", "J/(g K)", "cal/(g K)", "Btu/(lbm °F)"),
+    _plain(_ratios(_JOULES, _MASSES, _METRIC_DEGREES | _ENGLISH_DEGREES)),
+)
+VISCOSITY = Units(
+    ("Pa s", "mPa s", "µPa s", "cP"),
+    _plain({"Pa s": 1.0, "kg/(m s)": 1.0, "N s/m²": 1.0, "mPa s": 1e-3, "cP": 1e-3, "µPa s": 1e-6, "uPa s": 1e-6}),
+)
+VOLUMETRIC_HEAT_TRANSFER = Units(
+    ("W/(m³ K)", "kW/(m³ K)", "MW/(m³ K)", "W/(cm³ K)"),
+    _plain(_ratios(_WATTS, {"m³": 1.0, "cm³": 1e-6}, _METRIC_DEGREES)),
+)
 _KINDS = {
     "a length": LENGTH,
     "a time": TIME,
@@ -161,6 +203,10 @@ _KINDS = {
     "a heat flux": HEAT_FLUX,
     "a heat-transfer coefficient": HEAT_TRANSFER,
     "a mass flux": MASS_FLUX,
+    "a speed": SPEED,
+    "a mass flow": MASS_FLOW,
+    "a conductivity": CONDUCTIVITY,
+    "a specific heat": SPECIFIC_HEAT,
     "a heat load": _HEATS,
     "an enthalpy": _ENTHALPY,
 }

@@ -11,14 +11,17 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from math import inf, nextafter, sqrt
 
-from transcool.case import Case, case_at, timetables_of, wall_of
+import numpy as np
+
+from transcool.case import Case, Curve, case_at, timetables_of, wall_of
+from transcool.case.atmosphere import SCALE_HEIGHT
 from transcool.coupling.given import Forcing
 from transcool.coupling.transient.record import Moment, Record, rates_of
 from transcool.errors import SolutionError
 from transcool.porous import AssembledWall, Columns, checked
 from transcool.porous.numerical import Problem, Storage, WallState
 from transcool.porous.supply import Supply, supply_of
-from transcool.properties.curves import steps_of
+from transcool.properties.curves import corners_of, steps_of
 
 _log = logging.getLogger(__name__)
 
@@ -35,6 +38,10 @@ _PROGRESS = 20
 """Lines in a whole run."""
 _SHORTEST_AT_A_FAILURE = 1e-5
 """Of the duration: how closely the time of a failure is found."""
+_STRAIGHT = 5e-3
+"""The share of its value by which a table may leave a straight line unseen. The error's control follows gentle bends."""
+_SMALL = 0.03
+"""Of a table's largest value. Below it, that share refers to this."""
 
 
 Driver = Callable[[float], Forcing]
@@ -60,8 +67,8 @@ class TimeIntegrator:
         self._model = wall.numerical
         self.duration = case.transient.duration
         tables = timetables_of(case)
-        self._corners = sorted({*corners, *(time for table in tables for time in table.points)})
-        self.jumps = {time for table in tables for time in steps_of(table)}
+        self._corners = sorted({*corners, *(time for key, table in tables.items() for time in _corners(key, table))})
+        self.jumps = {time for table in tables.values() for time in steps_of(table)}
         """The times at which a table of the case has a step."""
 
     def next_corner(self, time: float) -> float:
@@ -158,6 +165,14 @@ class TimeIntegrator:
         if forcing.mass_flux is not None:
             supply = Supply(supply.temperature, forcing.mass_flux)
         return Problem(forcing.loads, forcing.robin, supply, storage)
+
+
+def _corners(key: str, table: Curve) -> list[float]:
+    """They follow the table's shape, and not the number of its rows."""
+    sizes = np.abs(table.value)
+    if key == "hot_gas.altitude":  # It acts through the pressure.
+        sizes = np.full_like(sizes, SCALE_HEIGHT)
+    return corners_of(table, _STRAIGHT * np.maximum(sizes, _SMALL * sizes.max() or 1.0))
 
 
 def log_progress(earlier: Moment, moment: Moment, duration: float) -> None:
