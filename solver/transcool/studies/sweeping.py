@@ -38,7 +38,7 @@ _FIGURES = ("iterations", "residual", "peak_temperature", "reservoir_pressure", 
 _OF_THE_SAMPLE = ("mean_temperature", "cooling_effectiveness", "stanton_ratio")
 _HOTTER = "hotter_state_peak"
 """A column only where some point has it."""
-_FILES = ("sweep.csv", "sweep-case.toml", "sweep-contour.csv", "sweep.png")
+_FILES = ("sweep.csv", "sweep-case.toml", "sweep-contour.csv", "sweep-table-*.csv", "sweep.png")
 _IDLE_UNDER_LOADS = ("hot_gas.", "coupling.", "sample.start", "sample.columns")
 _MOST_WARNINGS = 5
 _JOURNAL = ".transcool-sweep.jsonl"
