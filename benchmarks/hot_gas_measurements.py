@@ -18,7 +18,17 @@ from scipy.optimize import brentq
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
-from hotgas.experiments import BACK_GAMMA, BACK_LENGTH, SCHUELEIN, BackTest, bartz, required_blowing
+from hotgas.experiments import (
+    BACK_GAMMA,
+    BACK_LENGTH,
+    SCHUELEIN,
+    BackTest,
+    bartz,
+    cleary,
+    mickley,
+    required_blowing,
+    wieting,
+)
 from hotgas.flows import at_reynolds, changed
 from hotgas.shapes import INCH, contour
 from transcool.case import HotGas
@@ -30,6 +40,7 @@ from transcool.io.plots.style import FLUID, NEUTRAL, SOLID, picture
 PSI = 6894.757
 BTU_FLUX = 1.6353e6
 BACK_THICKNESS = {262: 0.060 * INCH, 268: 0.059 * INCH, 278: 0.036 * INCH}
+WIETING_ARCS = [(0, 15), (15, 35), (35, 55), (55, 65), (65, 75), (75, 85), (85, 95)]
 MEASURED = {"color": "black", "marker": "o", "markersize": 3, "linestyle": "", "label": "measured"}
 
 
@@ -209,6 +220,49 @@ def kelley():
         print_row(f"{rankine / 1.8:.0f} K", f"{found:.2f}e-3", f"{published.min():.2f} to {published.max():.2f}e-3")
 
 
+def cleary_cones():
+    """Behind xs/L = 0.6, the layers of the sharper cones turn turbulent."""
+    table = np.genfromtxt(DATA / "cleary_1969_blunt_cone.csv", delimiter=",", names=True)
+    laminar = table[(table["R_in"] > 1) | (table["xs_over_L"] < 0.6)]
+    print_header("Cleary's cone", "Air by constants", "Real air")
+    for radius in 1.1, 0.375:
+        cells = []
+        for composition in None, "air":
+            deviations = []
+            for reynolds in np.unique(table["Re_per_ft"]):
+                rows = laminar[(laminar["R_in"] == radius) & (laminar["Re_per_ft"] == reynolds)]
+                found = cleary(radius, reynolds, rows["s_over_R"], composition)
+                deviations += list(found / (11_356.5 * rows["q_over_qref"] * rows["qref_Btu_ft2_s"]) - 1)
+            cells.append(summed_up(np.array(deviations)))
+        print_row(f"R = {radius} in", *cells)
+
+
+def wieting_cylinder():
+    table = read("wieting_1987_cylinder_temperature")
+    angles = table["angle_rad"]
+    measured = table["T_surface_K_at_5s"] - 294.4
+    found = wieting(angles)
+    groups = {
+        f"{low}°–{high}°": (np.degrees(angles) >= low) & (np.degrees(angles) < high) for low, high in WIETING_ARCS
+    }
+    tip = next(iter(groups.values()))
+    print_header("Wieting's cylinder", *groups)
+    print_row("measured rise, K", *(f"{measured[rows].mean():.0f}" for rows in groups.values()))
+    ratios = [found[rows].mean() / measured[rows].mean() for rows in groups.values()]
+    print_row("the rise", *(f"{ratio - 1:+.0%}" for ratio in ratios))
+    print_row("the rise over the tip's", *(f"{ratio / ratios[0] - 1:+.0%}" for ratio in ratios))
+    shape = found / measured * measured[tip].mean() / found[tip].mean() - 1
+    print(f"The last is {shape[np.abs(shape).argmax()]:+.0%} at the worst point.")
+
+
+def mickley_plate():
+    print_header("Re_x", "G cp/h0", "h/h0, measured", "transcool", "Deviation")
+    for row in read("mickley_1954_blown_heat_transfer"):
+        measured = row["h_measured_Btu_hr_ft2_F"] / row["h_unblown_theory_Btu_hr_ft2_F"]
+        found = mickley(row["Re_x"], row["phi"])
+        print_row(f"{row['Re_x']:,.0f}", row["phi"], f"{measured:.3f}", f"{found:.3f}", f"{found / measured - 1:+.0%}")
+
+
 if __name__ == "__main__":
     if len(sys.argv) not in (2, 3):
         sys.exit(__doc__)
@@ -223,3 +277,6 @@ if __name__ == "__main__":
         andersen(*row[:2])
         thomas(*row[2:])
     kelley()
+    mickley_plate()
+    cleary_cones()
+    wieting_cylinder()

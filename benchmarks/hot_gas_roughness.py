@@ -4,7 +4,6 @@ DATA holds rough_plate_skin_friction.csv. With a FOLDER to work in, SU2 solves t
 """
 
 import csv
-import subprocess
 import sys
 from itertools import groupby
 from pathlib import Path
@@ -13,6 +12,7 @@ import numpy as np
 from fluids.friction import Colebrook
 from ht.conv_internal import turbulent_Dipprey_Sabersky
 from measuring import print_header, print_row
+from su2_runs import run_su2, write_su2_mesh
 
 from transcool.hotgas.grid import Spacing
 
@@ -53,13 +53,6 @@ OUTPUT_FILES= ( SURFACE_CSV )
 WRT_RESTART_COMPACT= NO
 SURFACE_FILENAME= wall
 """
-DRIVER = """
-from mpi4py import MPI
-from transcool_adapters.su2.wrapper import load_pysu2
-driver = load_pysu2().CSinglezoneDriver("plate.cfg", 1, MPI.COMM_WORLD)
-driver.StartSolver()
-driver.Finalize()
-"""
 
 
 def spread(deviations):
@@ -71,17 +64,10 @@ def write_mesh(path, length):
     x = np.r_[-ahead[:0:-1], Spacing(1e-3 * length, 0.2, length / 30).refined(length, 1)]
     y = Spacing(2e-6, 0.17).refined(0.3 * length, 1)
     node = np.arange(x.size * y.size).reshape(x.size, -1)
-    quads = np.stack([node[:-1, :-1], node[1:, :-1], node[1:, 1:], node[:-1, 1:]], axis=-1).reshape(-1, 4)
     edge = ahead.size - 1
     markers = {"inlet": node[0], "outlet": node[-1], "top": node[:, -1]}
     markers |= {"slip": node[: edge + 1, 0], "plate": node[edge:, 0]}
-    with path.open("w") as file:
-        np.savetxt(file, quads, "9 %d %d %d %d", header=f"NDIME= 2\nNELEM= {len(quads)}", comments="")
-        np.savetxt(file, np.c_[np.repeat(x, y.size), np.tile(y, x.size)], header=f"NPOIN= {node.size}", comments="")
-        print(f"NMARK= {len(markers)}", file=file)
-        for name, side in markers.items():
-            header = f"MARKER_TAG= {name}\nMARKER_ELEMS= {side.size - 1}"
-            np.savetxt(file, np.c_[side[:-1], side[1:]], "3 %d %d", header=header, comments="")
+    write_su2_mesh(path, np.stack(np.meshgrid(x, y, indexing="ij"), axis=-1), markers)
 
 
 def su2_friction(folder, velocity, roughness, x):
@@ -89,9 +75,7 @@ def su2_friction(folder, velocity, roughness, x):
     if not (folder / "wall.csv").exists():
         folder.mkdir(parents=True, exist_ok=True)
         write_mesh(folder / "plate.su2", 1.1 * x.max())
-        (folder / "plate.cfg").write_text(SU2.format(velocity=velocity, roughness=roughness))
-        with (folder / "su2.log").open("w") as log:
-            subprocess.run([sys.executable, "-c", DRIVER], cwd=folder, stdout=log, check=True)
+        run_su2(folder, SU2.format(velocity=velocity, roughness=roughness))
     wall = np.sort(np.genfromtxt(folder / "wall.csv", delimiter=",", names=True), order="x")
     return np.interp(x, wall["x"], wall["Skin_Friction_Coefficient_x"])
 

@@ -4,8 +4,10 @@ import logging
 import sys
 import time
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from method_of_lines import march_column
@@ -17,6 +19,7 @@ from transcool.geometry import sample_surface
 from transcool.parallel import ALONE
 
 logging.disable(logging.WARNING)
+HEAT_PULSE = Path(__file__).parents[1] / "solver/transcool/case/examples/heat-pulse/case.toml"
 COLUMNS = 1000
 TIMES = [0.0, 20.0, 45.0, 60.0]
 PULSE = [0.0, 1.5e6, 0.0, 0.0]
@@ -71,7 +74,7 @@ def given_loads():
 
 
 def coupled():
-    case = load_case(Path(__file__).parents[1] / "solver/transcool/case/examples/heat-pulse/case.toml")
+    case = load_case(HEAT_PULSE)
     run(case.replace({"transient.duration": 0.01, "sample.columns": 3}))
     result, cost = seconds(lambda: run(case))
     print(f'The trajectory with "auto": {cost:.1f} s, {len(result.history)} windows on the finest grids')
@@ -85,6 +88,25 @@ def coupled():
     print(f"Against 16 times tighter tolerances: {np.abs(miss).max():.2f} K at worst, {in_peak:+.2f} K in the peak")
 
 
+def many_rows():
+    """The gallery's flight, as a smooth curve that is exported with few rows and with many."""
+    case = load_case(HEAT_PULSE)
+    costs = []
+    for rows in 50, 20_000:
+        times = np.linspace(0, 60, rows)
+        tables = {"altitude": case.hot_gas.altitude, "velocity": case.hot_gas.velocity}
+        columns = [CubicSpline(table.points, table.value)(times).round(1) for table in tables.values()]
+        with TemporaryDirectory() as folder:
+            path = Path(folder, "flight.csv")
+            np.savetxt(path, np.c_[times, *columns], "%.8g", ",", header="time,altitude,velocity", comments="")
+            values = {f"hot_gas.{key}": {"file": path, "time": "time", "value": key} for key in tables}
+            result, cost = seconds(lambda values=values: run(case.replace(values)))
+        costs.append(cost)
+        print(f"{rows:,} rows: {cost:.1f} s, {len(result.history)} windows, a peak of {result.peak_temperature:.2f} K")
+    print(f"Many rows take {costs[1] / costs[0]:.2f} times as long")
+
+
 if __name__ == "__main__":
     given_loads()
+    many_rows()
     coupled()

@@ -9,8 +9,10 @@ from scipy.optimize import brentq
 from hotgas.flows import at_reynolds, changed
 from hotgas.shapes import INCH, blown, conical_nozzle, contour
 from hotgas.similarity import sutherland
+from transcool import Case, run
 from transcool.case import HotGas
 from transcool.hotgas import BuiltinGas
+from transcool.properties.gases import mixture_of
 
 BACK_LENGTH = 5.925 * INCH
 BACK_GAMMA = 1.345
@@ -104,9 +106,8 @@ def required_blowing(temperature, wall_temperature=2000 / 1.8, coolant_temperatu
 TURBULENT_PLATE = changed(at_reynolds(2e6, mach=0.1, temperature=350.0, length=1.0), wall_temperature=300.0)
 
 
-def stanton_ratio(blowing, foreign):
-    """St/St0 at Re_x = 2e6 of a plate that blows evenly from its tip on, with F = `blowing` St0."""
-    gas = TURBULENT_PLATE
+def stanton_ratio(blowing, foreign, gas=TURBULENT_PLATE):
+    """St/St0 at the end of a plate that blows evenly from its tip on, with F = `blowing` St0."""
     unblown = BuiltinGas(gas).flow().wall.heat_flux[-1]
     mass_flux = blowing * unblown / (gas.specific_heat * (gas.recovery_temperature - 300))
     return blown(gas, [0.0, 1.0], 300, mass_flux, foreign=foreign)[1].wall.heat_flux[-1] / unblown
@@ -116,3 +117,54 @@ def correlated_stanton_ratio(blowing, molar_mass_ratio):
     """Film theory, with Meinert and Huhn's factor for the hot gas's molar mass over the coolant's."""
     effective = blowing * molar_mass_ratio**0.6
     return effective / np.expm1(effective)
+
+
+def mickley(reynolds, blowing):
+    """h/h0 on the plate of Mickley, Ross, Squyers and Stewart, taken as smooth and as turbulent from its tip on."""
+    gas = at_reynolds(float(reynolds), mach=0.03, temperature=320.0, length=1.0, wall_temperature=300.0)
+    return stanton_ratio(blowing, None, gas)
+
+
+def cleary(radius_in_inches, reynolds_per_foot, distances_in_radii, composition=None):
+    """The heat flux on Cleary's 15° cone at Mach 10.6, W/m². Either gas has its own enthalpy of 1111 K at rest."""
+    radius = radius_in_inches * INCH
+    gas = HotGas(
+        mach=10.6,
+        temperature=47.3,
+        pressure=110.1 * reynolds_per_foot / 1.2e6,
+        nose_radius=radius,
+        half_angle_degrees=15.0,
+        length=radius * float(np.max(distances_in_radii)),
+        turbulence="laminar",
+        wall_temperature=316.0,
+    )
+    if composition:
+        gas = changed(gas, composition=composition, gas_constant=None, specific_heat_ratio=None, prandtl=None)
+        air = mixture_of(gas)
+        temperature = brentq(
+            lambda static: air.enthalpy(static) + (10.6 * air.sound_speed(static)) ** 2 / 2 - air.enthalpy(1111), 40, 60
+        )
+        gas = changed(gas, temperature=temperature)
+    wall = BuiltinGas(gas, axisymmetric=True).flow().wall
+    return np.interp(radius * distances_in_radii, wall.s, wall.heat_flux)
+
+
+def wieting(angles):
+    """The rise of the surface's temperature on Wieting's steel tube after 5 s, in K. No coolant flows in its pores."""
+    radius = 0.0381
+    solid = {"solid_conductivity": 16.24, "density": 8030, "specific_heat": 502.48}
+    pores = {"porosity": 1e-4, "permeability": 1e-13, "forchheimer": 1e-8, "volumetric_heat_transfer": 1e6}
+    length = 1.75 * radius
+    result = run(
+        Case(
+            transient={"duration": 5},
+            material=solid | pores,
+            sample={"thickness": 0.0129, "start": 0, "length": length, "width": 1, "columns": 35}
+            | {"initial_temperature": 294.4},
+            coolant={"fluid": "air", "mass_flow": 0, "supply_temperature": 294.4},
+            hot_gas={"mach": 6.47, "temperature": 241.5, "pressure": 648.11, "composition": "air"}
+            | {"nose_radius": radius, "length": length, "turbulence": "laminar"},
+            model={"lateral_conduction": True},
+        )
+    )
+    return np.interp(angles, (np.arange(35) + 0.5) * 0.05, result.columns.solid_temperature) - 294.4

@@ -10,8 +10,6 @@ from hotgas.flows import changed
 from hotgas.shapes import blown, nozzle
 from transcool.case import HotGas
 from transcool.hotgas import medium, path_of
-from transcool.properties.equilibrium import thermodynamics_of
-from transcool.properties.isentrope import stream_of
 
 IN_CEA = {
     "hydrogen": ("H2(L)", 20.27),
@@ -58,11 +56,13 @@ class Tip(NamedTuple):
     """kW/m²."""
 
     def gas(self, chemistry="equilibrium"):
+        """The sphere with the reference's du/ds, which is the Newtonian one of a radius of 50 mm."""
         temperature, pressure = FREE_STREAMS[self.velocity]
         keys = {"composition": "air", "chemistry": chemistry, "temperature": temperature, "pressure": pressure}
-        keys |= {"nose_radius": 0.05, "length": 0.01, "turbulence": "laminar", "wall_temperature": 1000.0}
-        air = thermodynamics_of(path_of(HotGas(mach=2.0, **keys)).gas)
-        return HotGas(mach=self.velocity / float(stream_of(air, 1, temperature, pressure).velocity), **keys)
+        keys |= {"velocity": self.velocity, "length": 0.01, "turbulence": "laminar", "wall_temperature": 1000.0}
+        tip = path_of(HotGas(nose_radius=1.0, **keys), True).outer.stream(np.array(1e-4))
+        newtonian = np.sqrt(2 * (tip.pressure - pressure) / tip.density) / 0.05
+        return HotGas(nose_radius=float(tip.velocity / 1e-4 / newtonian), **keys)
 
     def solve(self, chemistry="equilibrium"):
         """The heat flux in kW/m², and the flow."""

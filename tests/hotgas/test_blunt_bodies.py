@@ -10,6 +10,7 @@ from support import write_table
 from transcool import InputError, load_case, run
 from transcool.case import implausible_values
 from transcool.coupling import sample_area
+from transcool.hotgas import path_of
 
 PERFECT = {"hot_gas.composition": None, "hot_gas.specific_heat_ratio": 1.4, "sample.columns": 20}
 NOSE = load_case(Path(transcool.__file__).with_name("case") / "examples/nose-tip/case.toml", PERFECT)
@@ -23,7 +24,8 @@ TOTAL = {"hot_gas.total_temperature": 1828.6, "hot_gas.total_pressure": PITOT_PR
 def body(path, state=TOTAL, column="pressure", first_mach=0.0):
     """The nose's sphere, by a point every 15 degrees."""
     angle = np.radians(np.arange(0, 76, 15))
-    pressure = 1900 + (PITOT_PRESSURE - 1900) * np.cos(angle) ** 2
+    pressure = path_of(NOSE.hot_gas, True).outer.stream(RADIUS * angle).pressure
+    pressure *= PITOT_PRESSURE / pressure[0]
     mach = np.maximum(np.sqrt(5 * ((PITOT_PRESSURE / pressure) ** (1 / 3.5) - 1)), first_mach)
     flow = {column: mach if column == "mach" else pressure}
     write_table(path, x=RADIUS * (1 - np.cos(angle)), y=RADIUS * np.sin(angle), **flow)

@@ -72,8 +72,6 @@ def test_a_bad_contour_or_composition_is_refused(throat, rows, values, message):
 @pytest.mark.parametrize(
     ("values", "message"),
     [
-        ({"hot_gas.mach": 0.8}, "0.8 is subsonic"),
-        ({"hot_gas.mach": {"time": [0, 1], "value": [5, 0.9]}}, "0.9 is subsonic"),
         ({"hot_gas.height": 0.1}, "a nose lies in a free stream"),
         ({"hot_gas.nose_radius": None}, "only a nose has it"),
         ({"hot_gas.total_pressure": 1e5}, "only a contour takes it"),

@@ -53,15 +53,6 @@ def test_a_flat_contour_is_the_plate():
     np.testing.assert_allclose(found.heat_flux, expected.heat_flux, rtol=0.005)
 
 
-@pytest.mark.parametrize("mach", [1.2, 5.0, 15.0])
-def test_a_nose_has_the_modified_newtonian_pressure(mach):
-    wall = wall_of(changed(SPHERE, mach=mach, half_angle_degrees=20.0))
-    pitot = 2500 * (1.2 * mach**2) ** 3.5 * (2.4 / (2.8 * mach**2 - 0.4)) ** 2.5
-    turning = np.minimum(wall.s / 0.03, np.radians(70))
-    np.testing.assert_allclose(wall.pressure, 2500 + (pitot - 2500) * np.cos(turning) ** 2, rtol=1e-5)
-    np.testing.assert_allclose(np.hypot(wall.x - 0.03, wall.y)[wall.s < 0.036], 0.03)
-
-
 @pytest.mark.parametrize(
     ("points", "digits", "noise", "tolerance"),
     [(15, 9, 0, 0.01), (200, 9, 0, 0.01), (300, 5, 0, 0.02), (300, 9, 1e-3, 0.03)],
@@ -69,7 +60,7 @@ def test_a_nose_has_the_modified_newtonian_pressure(mach):
 def test_a_sphere_given_as_a_contour_is_the_nose(points, digits, noise, tolerance):
     nose = wall_of(SPHERE)
     angle = np.linspace(0, 1.2, points)
-    pressure = 2500 + (nose.pressure[0] - 2500) * np.cos(angle) ** 2
+    pressure = path_of(SPHERE, True).outer.stream(0.03 * angle).pressure
     pressure = (pressure * (1 + noise * np.random.default_rng(0).normal(size=points))).round(digits - 6)
     x, y = np.round(0.03 * np.array([1 - np.cos(angle), np.sin(angle)]), digits)
     table = contour(x=x, y=y, pressure=pressure)

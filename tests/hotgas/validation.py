@@ -11,7 +11,7 @@ from hotgas.flows import CASE_2, at_reynolds, changed, coupled_case_2, similar_b
 from hotgas.shapes import SPHERE, THROAT, blown, contour, nozzle
 from hotgas.similarity import similarity, sutherland
 from transcool.case import HotGas
-from transcool.hotgas import BuiltinGas
+from transcool.hotgas import BuiltinGas, path_of
 
 
 @dataclass(frozen=True)
@@ -100,10 +100,11 @@ def leading_edge():
 
 
 def _stagnation_scale(axisymmetric):
-    """√((1 + j) ρ μ du/ds) behind the shock of `SPHERE`, by Rayleigh's pitot formula and Newton's pressure."""
+    """√((1 + j) ρ μ du/ds) behind the shock of `SPHERE`, by Rayleigh's pitot formula and the nose's own du/ds."""
     pitot = 2500 * (1.2 * 25) ** 3.5 * (2.4 / (2.8 * 25 - 0.4)) ** 2.5
     density = pitot / (287 * 1320)
-    return ((1 + axisymmetric) * density * sutherland(1320) * (2 * (pitot - 2500) / density) ** 0.5 / 0.03) ** 0.5
+    gradient = float(path_of(SPHERE, axisymmetric).outer.stream(np.array(1e-6)).velocity) / 1e-6
+    return ((1 + axisymmetric) * density * sutherland(1320) * gradient) ** 0.5
 
 
 def _at_tip(mass_flux, **options):

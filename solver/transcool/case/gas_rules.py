@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from transcool.case.atmosphere import standard_atmosphere
 from transcool.case.composition import (
     FUELS,
     OXIDIZERS,
@@ -19,7 +20,15 @@ from transcool.case.composition import (
 )
 from transcool.case.contour import Contour, contour_from
 from transcool.case.entries import Entries
-from transcool.case.hot_gas import CONSTANTS, NOT_WITH_CONTOUR, NOT_WITH_PROPELLANTS, PROPELLANTS, HotGas
+from transcool.case.hot_gas import (
+    CONSTANTS,
+    FREE_STREAM,
+    NOT_WITH_CONTOUR,
+    NOT_WITH_PROPELLANTS,
+    PROPELLANTS,
+    SLOWEST_MACH,
+    HotGas,
+)
 from transcool.case.keys import Curve, key_of
 from transcool.case.wall import Sample
 from transcool.errors import InputError
@@ -41,6 +50,7 @@ def gas_contradictions(entries: Entries) -> Iterator[str]:
     if "hot_gas.contour" in entries:
         yield from _refused(entries, NOT_WITH_CONTOUR, "hot_gas.contour gives the wall's shape; remove one of the two")
         yield from _state_on_contour(entries, contour)
+        yield from _in_no_free_stream(entries, "contour")
     else:
         yield from _without_contour(entries)
     if contour:
@@ -97,11 +107,17 @@ def _untested_flame(gas: HotGas) -> Iterator[str]:
 
 def _highest_total_temperature(gas: HotGas) -> float:
     """Of a gas given by constants, at any time."""
-    state = (gas.total_temperature, 0.0) if gas.total_temperature else (gas.temperature, gas.mach)
-    times = [time for value in state if isinstance(value, Curve) for time in value.points]
-    times = [*times, *np.nextafter(times, -np.inf)]  # on both sides of a step
-    temperature, mach = (value.at(times) if isinstance(value, Curve) else np.array(value) for value in state)
-    return float(np.max(temperature * (1 + (gas.specific_heat_ratio - 1) / 2 * mach**2)))
+    given = {key: value for key in ("total_temperature", *FREE_STREAM) if (value := vars(gas)[key]) is not None}
+    times = np.unique([0.0, *(time for value in given.values() if isinstance(value, Curve) for time in value.points)])
+    times = np.r_[times, np.nextafter(times, -np.inf)]  # on both sides of a step
+    state = {key: value.at(times) if isinstance(value, Curve) else np.array([value]) for key, value in given.items()}
+    if "total_temperature" in state:
+        return float(state["total_temperature"].max())
+    if "altitude" in state:
+        state["temperature"] = np.array([standard_atmosphere(altitude)[0] for altitude in state["altitude"].tolist()])
+    if "velocity" in state:
+        return float(np.max(state["temperature"] + state["velocity"] ** 2 / (2 * gas.specific_heat)))
+    return float(np.max(state["temperature"] * (1 + (gas.specific_heat_ratio - 1) / 2 * state["mach"] ** 2)))
 
 
 def _readable_contour(entries: Entries) -> Contour | None:
@@ -169,17 +185,18 @@ def _composition(entries: Entries) -> Iterator[str]:
 
 
 def _without_contour(entries: Entries) -> Iterator[str]:
-    yield from _missing(entries, ("mach", *_STATIC, "length"))
+    for keys, other in (("mach",), "velocity"), (_STATIC, "altitude"):
+        if f"hot_gas.{other}" in entries:
+            yield from _refused(entries, keys, f"hot_gas.{other} stands in its place; remove one of the two")
+        else:
+            yield from _missing(
+                entries, keys, "add it" + f", or {other} in its place" * ("hot_gas.height" not in entries)
+            )
+    yield from _missing(entries, ["length"])
     yield from _refused(entries, _TOTAL, "only a contour takes it; give mach, temperature and pressure in its place")
     yield from _refused(entries, ["side"], "only a contour has sides; remove it, or add hot_gas.contour")
-    machs = _numbers(entries.get("hot_gas.mach"))
     if "hot_gas.nose_radius" in entries:
         yield from _refused(entries, ["height"], "a nose lies in a free stream; remove it, or hot_gas.nose_radius")
-        if machs and min(machs) <= 1:
-            yield (
-                f"hot_gas.mach: {min(machs):g} is subsonic, and a nose needs a supersonic free stream; "
-                'raise it above 1, or give the body as a contour with its pressure, and side = "outside"'
-            )
         return
     yield from _refused(entries, ["half_angle_degrees"], "only a nose has it; remove it, or add hot_gas.nose_radius")
     if entries.get("model.axisymmetric") is True:
@@ -187,8 +204,18 @@ def _without_contour(entries: Entries) -> Iterator[str]:
             "model.axisymmetric: a channel or a plate is planar; remove the key, or give hot_gas.contour or "
             "hot_gas.nose_radius"
         )
-    if "hot_gas.height" in entries and machs and max(machs) >= 1:
+    if "hot_gas.height" not in entries:
+        return
+    yield from _in_no_free_stream(entries, "channel")
+    if max(_numbers(entries.get("hot_gas.mach")), default=0) >= 1:
         yield "hot_gas.mach: a channel must be subsonic; lower it below 1, or remove hot_gas.height for a flat plate"
+
+
+def _in_no_free_stream(entries: Entries, path: str) -> Iterator[str]:
+    reason = f"only a nose or a plate takes it; give a {path} its mach, temperature and pressure"
+    yield from _refused(entries, ("velocity", "altitude"), reason)
+    if 0 <= (slowest := min(_numbers(entries.get("hot_gas.mach")), default=1)) < SLOWEST_MACH:
+        yield f"hot_gas.mach: {slowest:g} must be at least {SLOWEST_MACH:g}; only a nose or a plate may be at rest"
 
 
 def _state_on_contour(entries: Entries, contour: Contour | None) -> Iterator[str]:

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, PlainSerializer, PlainValidator, SerializationInfo, model_serializer
 
+from transcool.case.atmosphere import standard_atmosphere
 from transcool.case.composition import FUELS, OXIDIZERS, Composition, composition_from, propellant_name
 from transcool.case.contour import Contour, contour_from
 from transcool.case.keys import (
@@ -13,6 +14,7 @@ from transcool.case.keys import (
     Curve,
     Key,
     Table,
+    UnitMistake,
     gas_constant_key,
     length_key,
     pressure_key,
@@ -25,7 +27,12 @@ CONSTANTS = ("gas_constant", "specific_heat_ratio", "prandtl")
 """The keys in whose place a composition stands."""
 PROPELLANTS = ("fuel", "oxidizer", "mixture_ratio")
 NOT_WITH_PROPELLANTS = ("composition", "total_temperature", *CONSTANTS)
+FREE_STREAM = ("mach", "velocity", "temperature", "pressure", "altitude")
 NOT_WITH_CONTOUR = ("length", "height", "nose_radius", "half_angle_degrees")
+
+SLOWEST_MACH = 1e-4
+"""A free stream at rest is taken to move at this."""
+_LOWEST_PRESSURE = 1e-3
 
 _Varying = float | Curve
 
@@ -38,9 +45,9 @@ def _quoted(names: Iterable[str]) -> str:
     return " or ".join(f'`"{name}"`' for name in names)
 
 
-def _in_place_of(key: str) -> dict[str, Any]:
+def _in_place_of(*keys: str) -> dict[str, Any]:
     """For the inflow's state, which may vary in time."""
-    return {"replaces": _dotted(key), "against": ("time",)}
+    return {"replaces": _dotted(*keys), "against": ("time",)}
 
 
 def _dump_contour(contour: Contour | None, info: SerializationInfo) -> Any:
@@ -53,16 +60,48 @@ class HotGas(Table):
 
     mach: Annotated[
         _Varying | None,
-        Key("the Mach number of the inflow, or of a nose's free stream", at_least=1e-4, at_most=25, against=("time",)),
+        Key(
+            "the Mach number of the inflow, or of a nose's free stream",
+            at_least=0,
+            at_most=25,
+            **_in_place_of("velocity"),
+        ),
+    ] = None
+    velocity: Annotated[
+        _Varying | None,
+        Key(
+            "the speed of a nose or a plate through the gas, in place of `mach`",
+            "m/s",
+            at_least=0,
+            at_most=1.2e4,
+            mistake=UnitMistake(1e-9, 12, "km/s", 1e3),
+            **_in_place_of("mach"),
+        ),
+    ] = None
+    altitude: Annotated[
+        _Varying | None,
+        Key(
+            "that of a nose or a plate in the standard atmosphere, in place of `temperature` and `pressure`",
+            "m",
+            at_least=-5e3,
+            at_most=1e6,
+            mistake=UnitMistake(1e-9, 200, "km", 1e3),
+            **_in_place_of("temperature", "pressure"),
+        ),
     ] = None
     temperature: Annotated[
         _Varying | None,
         temperature_key(
-            "the inflow's static temperature", mistake=CELSIUS._replace(high=40), **_in_place_of("total_temperature")
+            "the inflow's static temperature",
+            mistake=CELSIUS._replace(high=40),
+            **_in_place_of("total_temperature", "altitude"),
         ),
     ] = None
     pressure: Annotated[
-        _Varying | None, pressure_key("the inflow's static pressure", **_in_place_of("total_pressure"))
+        _Varying | None,
+        pressure_key(
+            "the inflow's static pressure", at_least=_LOWEST_PRESSURE, **_in_place_of("total_pressure", "altitude")
+        ),
     ] = None
     total_temperature: Annotated[
         _Varying | None,
@@ -173,7 +212,7 @@ class HotGas(Table):
     @property
     def is_plain(self) -> bool:
         """Whether it is a steady channel or plate in a gas given by constants. The properties below are for those."""
-        is_steady = not any(isinstance(value, Curve) for value in (self.mach, self.temperature, self.pressure))
+        is_steady = not any(isinstance(vars(self)[key], Curve) for key in FREE_STREAM)
         return is_steady and not self.is_shaped and self.has_constants
 
     @property
@@ -185,21 +224,27 @@ class HotGas(Table):
         return self.gas_constant * self.specific_heat_ratio / (self.specific_heat_ratio - 1)
 
     @property
-    def velocity(self) -> float:
-        """Of the inflow, m/s."""
-        sound_squared = (self.specific_heat_ratio - 1) * self.specific_heat * self.required("temperature")
-        return self.required("mach") * sound_squared**0.5
+    def static_state(self) -> tuple[float, float]:
+        """The inflow's temperature in K and its pressure in Pa."""
+        if self.altitude is not None:
+            return standard_atmosphere(self.required("altitude"))
+        return self.required("temperature"), self.required("pressure")
+
+    def _speed(self) -> float:
+        sound_squared = (self.specific_heat_ratio - 1) * self.specific_heat * self.static_state[0]
+        return self.required("velocity") if self.mach is None else self.required("mach") * sound_squared**0.5
 
     @property
     def mass_flux(self) -> float:
         """Of the inflow, kg/(m² s)."""
-        return self.velocity * self.required("pressure") / (self.gas_constant * self.required("temperature"))
+        temperature, pressure = self.static_state
+        return self._speed() * pressure / (self.gas_constant * temperature)
 
     @property
     def recovery_temperature(self) -> float:
         """The textbook estimate of an adiabatic wall's temperature, K."""
-        rise = self.velocity**2 / (2 * self.specific_heat)
-        return self.required("temperature") + self.recovery_factor(self.prandtl) * rise
+        rise = self._speed() ** 2 / (2 * self.specific_heat)
+        return self.static_state[0] + self.recovery_factor(self.prandtl) * rise
 
     def recovery_factor(self, prandtl: float) -> float:
         """The textbook estimate of the share of its kinetic energy that the gas regains at an adiabatic wall."""
@@ -207,9 +252,13 @@ class HotGas(Table):
 
     def required(self, key: str) -> float:
         """The value of a key that some gas paths do without, or that may vary in time."""
-        value: _Varying | None = getattr(self, key)
+        value: _Varying | None = vars(self)[key]
         if value is None:
             raise InputError(f"hot_gas.{key} is needed here, and the case has none; add it")
         if isinstance(value, Curve):
             raise InputError(f"hot_gas.{key} varies in time, and one value is needed here; give a number")
         return value
+
+
+# As an attribute, the key also gives the speed where `mach` stands in its place. A class's body cannot declare both.
+HotGas.velocity = property(lambda gas: vars(gas)["velocity"] if gas.mach is None else gas._speed())  # type: ignore[assignment]

@@ -29,6 +29,8 @@ def implausible_values(case: Case, changed: Container[str] = ()) -> Iterator[str
     for key, value in values.items():
         declared = declaration(key)
         assert declared is not None
+        if key == "hot_gas.pressure" and "hot_gas.nose_radius" in values:
+            continue  # A few Pa are usual in flight, and the gas warns where it is too thin.
         if hint := declared.hint(value):
             yield f"{key} = {value:g} is unusual; {hint}"
         elif isinstance(value, dict) and (first := _first_if_all_unusual(declared, value)) is not None:

@@ -47,6 +47,15 @@ def gas_reference(case: Case) -> GasReference:
     )
 
 
+def flies_slowly(case: Case, time: float) -> bool:
+    """Whether the case is a flight, and subsonic at this time in s. A plate flies if it has an altitude, or rests."""
+    gas = gas_of(case)
+    speed = gas.velocity if gas.mach is None else gas.mach
+    is_flight = gas.nose_radius or gas.altitude is not None or (speed is not None and 0 in values_of(speed))
+    mach = path_of(gas_of(case_at(case, time)), case.model.axisymmetric).outer.mach
+    return bool(is_flight) and mach is not None and mach < 1
+
+
 def has_foreign_coolant(case: Case) -> bool:
     """Whether the coolant is another gas than the case's hot one. Without a `[hot_gas]`, that is taken to be air."""
     return is_foreign(wall_of(case).coolant, mixture_of(case_at(case, 0.0).hot_gas))

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from transcool.hotgas.march import Fields, Marcher, Segment
+from transcool.hotgas.nose_pressure import GAMMAS, HALF_ANGLES, MACHS
+from transcool.hotgas.outer import Nose
 from transcool.hotgas.path import GasPath
 from transcool.properties.chemistry import HOTTEST_REACTION, MIXTURE_RANGE, heat_of_recombination
 from transcool.properties.laws.gases import ionised_share
@@ -23,6 +25,12 @@ _BLOCKAGE = 0.1
 """The share of a duct's cross-section that its layer may displace."""
 _TRACE = 0.01
 """The mass fraction of a coolant below which its properties hardly matter."""
+_RAREFIED = 0.01
+"""The Knudsen number from which a gas slips along a wall, and a nose's shock merges with its layer."""
+_CHECKED_MACH = 15.0
+_CHECKED_CONE = 5.0
+"""The highest Mach number and the least half angle at which a nose's pressure has been compared with SU2's."""
+_SLACK = 1.01
 
 
 def cautions_of(marcher: Marcher, segment: Segment, fields: Fields, sample: slice) -> Iterator[str]:
@@ -31,6 +39,10 @@ def cautions_of(marcher: Marcher, segment: Segment, fields: Fields, sample: slic
     yield from _temperatures(path, segment, fields)
     yield from _recombination(path, segment, fields, sample)
     yield from _relaminarisation(path, segment)
+    yield from _rarefaction(path, segment.distance[sample][-1])
+    if isinstance(path.outer, Nose):
+        yield from _nose_range(path, path.outer)
+        yield from _entropy_swallowing(path, path.outer, segment, fields)
     if not path.shape.gas_above:
         yield from _blockage(path, segment, fields)
     if foreign := marcher.gas.foreign:
@@ -100,6 +112,55 @@ def _relaminarisation(path: GasPath, segment: Segment) -> Iterator[str]:
             f"At x = {path.shape.case_x(segment.distance[k]):.4g} m the acceleration parameter ν/U² dU/dx is "
             f"{parameter[k]:.2g}. Above {_RELAMINARISATION:g} a turbulent layer may relaminarise, which the built-in "
             "gas leaves out; the real heat flux may be lower"
+        )
+
+
+def _rarefaction(path: GasPath, end: float) -> Iterator[str]:
+    """The sample, or else the wall, reaches to this `end`."""
+    stream = path.outer.inflow or path.outer.stream(np.array(end))
+    lengths = {"the nose's radius": path.hot_gas.nose_radius, "the channel's height": path.outer.height}
+    name, length = next(((name, one) for name, one in lengths.items() if one), ("the layer's length", end))
+    viscosity = path.gas.viscosity(stream.temperature)
+    knudsen = viscosity * np.sqrt(np.pi / (2 * stream.pressure * stream.density)) / length
+    if knudsen > _RAREFIED:
+        yield (
+            f"The gas is too thin for a boundary layer: on {name}, its Knudsen number is {knudsen:.2g}, above "
+            f"{_RAREFIED:g}, and its Reynolds number {stream.mass_flux * length / viscosity:.3g}. The heat flux is only "
+            "an estimate" + ", which is held within the free stream's energy flux" * bool(path.outer.inflow)
+        )
+
+
+def _nose_range(path: GasPath, nose: Nose) -> Iterator[str]:
+    body, least = ("cone", _CHECKED_CONE) if path.axisymmetric else ("wedge", 0.0)
+    for name, value, low, high in (
+        ("a Mach number", nose.mach, MACHS.min(), _CHECKED_MACH),
+        (
+            f"a {body}'s half angle in degrees",
+            path.hot_gas.half_angle_degrees,
+            least,
+            HALF_ANGLES[path.axisymmetric][-1],
+        ),
+        ("an effective ratio of specific heats", nose.gamma, GAMMAS[0], GAMMAS[-1]),
+    ):
+        if not low / _SLACK <= value <= high * _SLACK:
+            yield (
+                f"The nose's pressure is checked for {name} from {low:g} to {high:g}, and this one is {value:.3g}; "
+                "where that matters, give the body as a contour with its pressure"
+            )
+
+
+def _entropy_swallowing(path: GasPath, nose: Nose, segment: Segment, fields: Fields) -> Iterator[str]:
+    """The entropy layer is taken as the gas that arrives within a nose radius of the axis, where the shock is strong."""
+    in_layer = fields.velocity < 0.99 * fields.velocity[:, -1:]
+    carried = (fields.mass_flux * fields.width * in_layer).sum(axis=1) * segment.steps["radius"]
+    entrained = carried - np.cumsum(segment.integrals(segment.steps["mass_flux"]))
+    radius = nose.shape.radius
+    swallowed = entrained > nose.inflow.mass_flux * (radius**2 / 2 if path.axisymmetric else radius)
+    if nose.mach >= MACHS.min() / _SLACK and swallowed.any():
+        yield (
+            f"From x = {segment.distance[swallowed.argmax()]:.3g} m on, the boundary layer has swallowed the nose's "
+            "entropy layer. The built-in gas leaves that out; the real heat flux there is higher, and tends to a "
+            "sharp body's"
         )
 
 

@@ -147,7 +147,7 @@ def _wall(marcher: Marcher, segment: Segment, fields: Fields, effectiveness: Arr
     return GasWall(
         points.x,
         fields.temperature[:, 0],
-        segment.walls["lower_heat_flux"].copy(),
+        marcher.path.bounded(segment.walls["lower_heat_flux"].copy(), fields.temperature[:, 0]),
         segment.pressures,
         2 * segment.walls["shear"] / core_momentum,
         deficit[:, : core + 1].sum(axis=1) / core_momentum,

@@ -7,9 +7,11 @@ import numpy as np
 
 from transcool.case import HotGas
 from transcool.case.contour import Contour
+from transcool.case.hot_gas import SLOWEST_MACH
 from transcool.errors import InputError
 from transcool.geometry.shapes import ContourWall, FlatWall, NoseWall, WallShape, contour_wall
 from transcool.geometry.smoothing import distinct_rows, shape_preserving, without_noise
+from transcool.hotgas.nose_pressure import pressure_fall
 from transcool.interface import Array, Indices
 from transcool.properties.chemistry import flame_of
 from transcool.properties.isentrope import (
@@ -46,6 +48,8 @@ class OuterFlow(Protocol):
     """Of a channel, whose layers fill it and set its pressure, m. Any other outer flow does not answer to its layer."""
     inflow: Stream | None = None
     """The uniform stream that arrives, if there is one. The blowing ratio refers to it."""
+    mach: float | None = None
+    """Of that stream."""
     corners: tuple[float, ...] = ()
     """The places where the acceleration jumps."""
     landmarks: Array = np.empty(0)
@@ -56,8 +60,15 @@ class OuterFlow(Protocol):
 
 
 def static_inflow(hot_gas: HotGas, gas: Thermodynamics) -> Stream:
-    """The stream that `mach`, `temperature` and `pressure` give."""
-    return stream_of(gas, hot_gas.required("mach"), hot_gas.required("temperature"), hot_gas.required("pressure"))
+    """The stream that the case's speed and static state give."""
+    state = hot_gas.static_state
+    mach = hot_gas.required("velocity") / gas.sound_speed(*state) if hot_gas.mach is None else hot_gas.required("mach")
+    return stream_of(gas, max(float(mach), SLOWEST_MACH), *state)
+
+
+def mach_of(gas: Thermodynamics, stream: Stream) -> float:
+    """The Mach number of a uniform stream."""
+    return float(stream.velocity / gas.sound_speed(stream.temperature, stream.pressure))
 
 
 def isentrope_of(hot_gas: HotGas, gas: Thermodynamics) -> Isentrope:
@@ -78,6 +89,7 @@ class Plate(OuterFlow):
     def __init__(self, hot_gas: HotGas, gas: Thermodynamics) -> None:
         self.shape = FlatWall(hot_gas.required("length"))
         self.inflow = static_inflow(hot_gas, gas)
+        self.mach = mach_of(gas, self.inflow)
         self.total_temperature = total_state(gas, self.inflow).temperature
 
     def stream(self, distance: Array) -> Stream:
@@ -223,25 +235,42 @@ def _mirrored_without_noise(parameters: Array, expansions: Array) -> Array:
 
 
 class Nose(OuterFlow):
-    """A normal shock, the modified Newtonian pressure, and an isentropic expansion from the stagnation point."""
+    """A normal shock, and from the stagnation point on an isentropic expansion to the pressure of `pressure_fall`.
+
+    Where the pressure recovers along the flank, the gas keeps its speed. A real layer takes in faster gas there, which
+    has passed a weaker part of the shock; slowing it would lower the heat flux, and feign a separation.
+    """
 
     separation_remedy = "lower the coolant's flow"
     shape: NoseWall
     inflow: Stream
+    mach: float
 
-    def __init__(self, hot_gas: HotGas, gas: Thermodynamics) -> None:
+    def __init__(self, hot_gas: HotGas, gas: Thermodynamics, axisymmetric: bool) -> None:
         self.shape = NoseWall(
             hot_gas.required("length"), hot_gas.required("nose_radius"), radians(hot_gas.half_angle_degrees)
         )
         self.corners = (self.shape.shoulder,)
-        self.inflow = static_inflow(hot_gas, gas)
-        self._isentrope = Isentrope(gas, *total_state(gas, behind_normal_shock(gas, self.inflow)))
+        self.inflow = ahead = static_inflow(hot_gas, gas)
+        self.mach = mach_of(gas, ahead)
+        behind = behind_normal_shock(gas, ahead) if self.mach > 1 else ahead
+        self._isentrope = Isentrope(gas, *total_state(gas, behind))
         self.total_temperature = self._isentrope.total_temperature
 
+        # A perfect gas with this γ has the same density ratio across the shock, and p/(ρU²) ahead of it.
+        slowing = float(ahead.density / behind.density)
+        pressure = float(ahead.pressure / (ahead.mass_flux * ahead.velocity))
+        self.gamma = (1 + slowing) / (1 - slowing + 2 * pressure * min(self.mach, 1) ** 2)
+        self._places, fall = pressure_fall(self.shape, axisymmetric, (self.gamma * pressure) ** -0.5, self.gamma)
+        expansion = -np.log1p(-fall * (1 - ahead.pressure / self._isentrope.total_pressure))
+        deepest = np.maximum.accumulate(expansion)
+        self._velocities = self._isentrope.velocity_at_expansion(deepest)
+        self._recoveries = np.exp(deepest - expansion)
+
     def stream(self, distance: Array) -> Stream:
-        largest_loss = 1 - self.inflow.pressure / self._isentrope.total_pressure
-        expansion = -np.log1p(-largest_loss * np.sin(self.shape.turning(distance)) ** 2)
-        return self._isentrope.at(self._isentrope.velocity_at_expansion(expansion))
+        stream = self._isentrope.at(np.interp(distance, self._places, self._velocities))
+        recovery = np.interp(distance, self._places, self._recoveries)
+        return stream._replace(pressure=recovery * stream.pressure, density=recovery * stream.density)
 
 
 def outer_flow(hot_gas: HotGas, gas: Thermodynamics, axisymmetric: bool) -> OuterFlow:
@@ -251,5 +280,5 @@ def outer_flow(hot_gas: HotGas, gas: Thermodynamics, axisymmetric: bool) -> Oute
     if hot_gas.contour:
         return Duct(hot_gas, hot_gas.contour, gas, axisymmetric)
     if hot_gas.nose_radius:
-        return Nose(hot_gas, gas)
+        return Nose(hot_gas, gas, axisymmetric)
     return (Channel if hot_gas.height else Plate)(hot_gas, gas)

@@ -83,6 +83,15 @@ class GasPath:
         factor = self.hot_gas.recovery_factor(float(self.gas.prandtl(stream.temperature).mean()))
         return stream.temperature + factor * (self.outer.total_temperature - stream.temperature)
 
+    def bounded(self, heat_flux: Array, wall_temperature: Array) -> Array:
+        """The heat flux within the energy flux of the inflow. Only a gas too thin for a boundary layer gets there."""
+        inflow = self.outer.inflow
+        if inflow is None:
+            return heat_flux
+        enthalpy = np.abs(inflow.total_enthalpy - self.gas.enthalpy(wall_temperature))
+        most = inflow.mass_flux * np.maximum(enthalpy, inflow.velocity**2 / 2)
+        return np.clip(heat_flux, -most, most)
+
     def acceleration(self, distance: Array) -> Array:
         """The derivative of the outer velocity's logarithm along the wall, just before each place, 1/m."""
         if not self.hot_gas.is_shaped:

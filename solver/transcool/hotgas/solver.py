@@ -68,9 +68,10 @@ class BuiltinGas:
         self._sample = segment = self._marcher.march(stations, inflow, means)
         first = self._path.outer.stream(self._edges[:1]).pressure + (inflow.state[PRESSURE, 0] if inflow else 0.0)
         pressure = np.r_[first, segment.pressures]
+        heat_flux = np.bincount(column, segment.integrals(segment.walls["lower_heat_flux"])) / self._face_areas
         return Loads(
             pressure=np.bincount(column, stations.areas * 0.5 * (pressure[1:] + pressure[:-1])) / wetted,
-            heat_flux=np.bincount(column, segment.integrals(segment.walls["lower_heat_flux"])) / self._face_areas,
+            heat_flux=self._path.bounded(heat_flux, response.temperature),
         )
 
     def flow(self, coolant_temperature: float | None = None) -> GasFlow:

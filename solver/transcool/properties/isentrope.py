@@ -74,7 +74,7 @@ def stream_of(gas: Thermodynamics, mach: float, temperature: float, pressure: fl
     if gas.temperature(stream.total_enthalpy, pressure) > _HOTTEST:
         raise InputError(
             f"hot_gas.mach: Mach {mach:g} at {temperature:g} K has a total temperature above {_HOTTEST:,.0f} K; "
-            "lower it, or hot_gas.temperature, which is the static one"
+            "lower the speed, or hot_gas.temperature, which is the static one"
         )
     return stream
 

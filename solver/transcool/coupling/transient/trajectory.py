@@ -3,6 +3,9 @@
 Each solve of the gas gives a linear model of it. The wall crosses a window of time twice: first under a model
 extrapolated from the last two solves, and then, once the gas is solved over the wall that this predicts, under the
 model interpolated to the window's end. The difference between the two measures the error, and sets the next window.
+
+While a flight is subsonic, any coolant would lift its slow layer. The gas is then solved without the coolant, and film
+theory lowers its heat flux.
 """
 
 import logging
@@ -14,8 +17,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from transcool.case import Case, case_at, wall_of
-from transcool.coupling.builtin import builtin_gas, faces_of, gas_reference
+from transcool.case import Case, case_at, gas_of, wall_of
+from transcool.coupling.builtin import builtin_gas, faces_of, flies_slowly, gas_reference
 from transcool.coupling.columns import on_its_grids, warn_of_unresolved_peak
 from transcool.coupling.given import Forcing
 from transcool.coupling.iteration import Step, cold_response
@@ -27,6 +30,8 @@ from transcool.hotgas import GasFlow
 from transcool.interface import Array, Loads, Response
 from transcool.logs import holding_warnings, release
 from transcool.porous import AssembledWall, Robin, build_wall, response_of
+from transcool.properties.gases import mixture_of
+from transcool.properties.laws.surface import blown_coefficient
 
 _log = logging.getLogger(__name__)
 
@@ -210,17 +215,21 @@ class _Windows:
             return self._integrator.advance(moment, end, driver)
 
     def _solve_gas(self, time: float, wall: Response, *, just_before: bool = False) -> _GasModel:
-        case = case_at(self._case, nextafter(time, 0) if just_before else time)
+        instant = nextafter(time, 0) if just_before else time
+        case = case_at(self._case, instant)
         with self._watch("hot_gas"):
             try:
                 gas = builtin_gas(case, self._edges)
             except InputError as error:  # An inflow that served at the start has left the gas path's range.
                 raise (SolutionError(str(error)) if time else error) from None
             rise = _PROBE * max(float(wall.temperature.max()), 0.1 * gas_reference(case).recovery_temperature)
-            loads = gas.solve(wall)
-            warmer = gas.solve(Response(wall.temperature + rise, wall.mass_flux))
+            blown = _blown(self._case, instant, wall)
+            loads = gas.solve(Response(wall.temperature, blown))
+            warmer = gas.solve(Response(wall.temperature + rise, blown))
         coefficient = np.maximum((loads.heat_flux - warmer.heat_flux) / rise, 0)
-        return _GasModel(time, wall.temperature, loads.pressure, loads.heat_flux, coefficient)
+        capacity_flux = (wall.mass_flux - blown) * mixture_of(gas_of(case)).specific_heat(wall.temperature)
+        left = blown_coefficient(1.0, capacity_flux / np.maximum(coefficient, 1e-30))
+        return _GasModel(time, wall.temperature, loads.pressure, left * loads.heat_flux, left * coefficient)
 
     def _watch_gas(self, moment: Moment) -> None:
         case = case_at(self._case, nextafter(moment.time, 0))
@@ -232,6 +241,11 @@ class _Windows:
         self._watch_gas(moment)
         row = moment.record.rows[-1]
         self._history.append(Step(len(self._history) + 1, miss, row.peak_temperature, row.heat_load, row.mass_flow))
+
+
+def _blown(case: Case, time: float, wall: Response) -> Array:
+    """The coolant's mass flux as the boundary layer gets it."""
+    return np.zeros_like(wall.mass_flux) if flies_slowly(case, time) else wall.mass_flux
 
 
 def last_flow(case: Case, edges: Array, contacts: Sequence[Contact], broke_down: bool) -> GasFlow | None:
@@ -251,10 +265,12 @@ def last_flow(case: Case, edges: Array, contacts: Sequence[Contact], broke_down:
 
 
 def _flow_at(case: Case, edges: Array, contact: Contact, broke_down: bool) -> GasFlow | None:
-    case = case_at(case, nextafter(contact.time, 0))
+    instant = nextafter(contact.time, 0)
+    wall = Response(contact.wall.temperature, _blown(case, instant, contact.wall))
+    case = case_at(case, instant)
     gas = builtin_gas(case, edges)
     try:
-        gas.solve(contact.wall)
+        gas.solve(wall)
         return gas.flow(wall_of(case).coolant_temperature)
     except SolutionError as error:
         if not broke_down:
