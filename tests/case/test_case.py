@@ -49,7 +49,6 @@ def test_every_fault_is_reported_at_once(workdir):
         ({"model.fluid_conduction": "on"}, "choose 'off'"),
         ({"model.fluid_conduction": "exchange", "coolant.conductivity": None}, "coolant.conductivity: missing"),
         ({"model.lateral_conduction": False, "model.porous": "2d"}, "always conducts"),
-        ({"coolant.mass_flow": 0, "coolant.supply_temperature": 300}, "only coolant"),
         ({"coupling.min_iterations": 9, "coupling.max_iterations": 3}, "is above"),
     ],
 )

@@ -53,14 +53,6 @@ def _supply(entries: Entries) -> Iterator[str]:
             yield f"{first}: missing; add it, or {second} in its place"
     if "coolant.reservoir_pressure" in entries and entries.get("coolant.distribution") == "uniform":
         yield 'coolant.distribution: "uniform" contradicts coolant.reservoir_pressure, which is a plenum; remove it'
-    if entries.number("coolant.mass_flow") == 0 and "transient" not in entries.tables:
-        if "coolant.supply_temperature" in entries and "radiation" not in entries.tables:
-            yield (
-                "coolant.mass_flow: with coolant.supply_temperature the back face is insulated, and only coolant "
-                "carries heat away; give a flow above 0, or sample.backside_temperature in place of that temperature"
-            )
-        if entries.get("coolant.distribution") == "plenum":
-            yield 'coolant.mass_flow: a plenum needs a flow above 0; give one, or distribution = "uniform"'
 
 
 def _model(entries: Entries) -> Iterator[str]:

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from transcool.case import Case
+from transcool.case import Case, gas_of
 from transcool.coupling.given import FaceLoads, forcing_of
 from transcool.coupling.iteration import WallIteration, YieldingGas, converge
 from transcool.errors import SolutionError
@@ -31,6 +31,8 @@ _DISTINCT = 0.05
 """Of the wall's rise in temperature: by so much another state's peak must be higher."""
 _HOT_START = 1e4
 """K, under a fixed heat flux: hotter than any wall that lasts."""
+_FLAME = 3800.0
+"""K: hotter than a coolant that burns in the layer can make it."""
 _LIKELIEST_COLUMNS = 2000
 """Of the closed form's. They are alike and independent, so under a fixed heat flux the hottest starve first."""
 
@@ -107,6 +109,8 @@ def hotter_state_in_gas(case: Case, gas: YieldingGas, wall: AssembledWall, found
         return iteration.history[-1].peak_temperature if is_found else None
 
     start = 1.05 * gas.recovery_temperature  # It is an estimate, and a mean.
+    if gas_of(case).in_equilibrium:
+        start = max(start, _FLAME)
     return _search(hot, found, start, path(), finish)
 
 

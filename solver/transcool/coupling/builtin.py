@@ -1,16 +1,19 @@
 """The built-in gas of a case, and the faces that the case's sample has in it."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from transcool.case import Case, case_at, gas_of, wall_of
+from transcool.coupling.given import Uncooled
+from transcool.errors import SolutionError
 from transcool.geometry import Surface, sample_surface
 from transcool.geometry.shaped import shaped_surface
 from transcool.geometry.shapes import shape_of
 from transcool.hotgas import BuiltinGas, path_of
-from transcool.interface import Array
+from transcool.interface import Array, Response
 from transcool.properties.curves import values_of
 from transcool.properties.foreign import foreign_coolant, is_foreign
 from transcool.properties.gases import mixture_of
@@ -86,6 +89,14 @@ def builtin_gas(case: Case, edges: Array | None = None) -> BuiltinGas:
         foreign=foreign,
         roughness=wall.sample.roughness,
     )
+
+
+def uncooled_in(gas: BuiltinGas, temperature: Array) -> Uncooled:
+    """Of faces at these temperatures."""
+    heat_flux = None
+    with suppress(SolutionError):
+        heat_flux = gas.solve(Response(temperature, np.zeros_like(temperature))).heat_flux
+    return Uncooled(gas.adiabatic_temperatures(), heat_flux)
 
 
 def unhonoured_keys(case: Case, source: str) -> Iterator[str]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from transcool.case import Case, gas_of, wall_of
 from transcool.coupling.bistability import HotterState, hotter_state_in_gas
-from transcool.coupling.builtin import builtin_gas, faces_of, gas_reference
+from transcool.coupling.builtin import builtin_gas, faces_of, gas_reference, uncooled_in
 from transcool.coupling.columns import on_its_grids, warn_of_unresolved_peak, with_gas_refinement
 from transcool.coupling.iteration import Guess, Step, WallIteration, YieldingGas, converge
 from transcool.coupling.result import Domains, Result, Stopwatch, make_result
@@ -64,11 +64,12 @@ def couple(case: Case, start: Guess | None = None, *, coarse: bool = False) -> R
     wall = coupled.wall
     with watch("hot_gas"):
         flow = coupled.solver.flow(wall.case.coolant_temperature)
+        uncooled = uncooled_in(coupled.solver, coupled.columns.solid_temperature)
     hotter = HotterState()
     if coupled.failure is None:
         with watch("wall"), holding_warnings():
             hotter = hotter_state_in_gas(case, coupled.gas, wall, coupled.columns)
-    domains = Domains(wall, flow, coupled.guess, cause=coupled.failure, hottest_peak=hotter.peak)
+    domains = Domains(wall, flow, coupled.guess, cause=coupled.failure, uncooled=uncooled, hottest_peak=hotter.peak)
     failure = None if coupled.failure is None else str(coupled.failure)
     result = make_result(case, domains, coupled.columns, watch.read(), coupled.history, failure)
     if result.converged:

@@ -74,6 +74,11 @@ class BuiltinGas:
             heat_flux=self._path.bounded(heat_flux, response.temperature),
         )
 
+    def adiabatic_temperatures(self) -> Array:
+        """At the columns' centres, in the same flow without a sample, K. The effectiveness refers to them."""
+        assert self._edges is not None and self._key is not None
+        return np.interp((self._edges[1:] + self._edges[:-1]) / 2, *_uncooled_wall(self._path.adiabatic, self._key))
+
     def flow(self, coolant_temperature: float | None = None) -> GasFlow:
         """The whole flow after the last `solve`. The effectiveness is 0 without a sample or a temperature in K."""
         whole = _approach(self._path, self._key).segment

@@ -50,7 +50,7 @@ class DesignVariable:
 
 
 def without_coolant(case: Case, vanishing_flow: float) -> Case:
-    """A steady, insulated wall has no state without any flow, and gets this one, in kg/s."""
+    """Under a fixed heat flux, an insulated wall has no steady state without any flow. So it gets this one, in kg/s."""
     wall = wall_of(case)
     values: dict[str, Any] = {"coolant.mass_flow": 0.0, "coolant.distribution": None}
     if wall.insulated and case.transient is None:

@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from transcool.case import Case, case_at, gas_of, wall_of
-from transcool.coupling.builtin import builtin_gas, faces_of, flies_slowly, gas_reference
+from transcool.coupling.builtin import builtin_gas, faces_of, flies_slowly, gas_reference, uncooled_in
 from transcool.coupling.columns import on_its_grids, warn_of_unresolved_peak
 from transcool.coupling.given import Forcing
 from transcool.coupling.iteration import Step, cold_response
@@ -112,8 +112,12 @@ def integrate(case: Case, coarse: bool) -> Result:
         flow = last_flow(
             trajectory.case, trajectory.edges, [trajectory.under_hottest_gas, *contacts], trajectory.failure is not None
         )
+        uncooled = None
+        if flow is not None:
+            gas = builtin_gas(case_at(trajectory.case, nextafter(trajectory.last.time, 0)), trajectory.edges)
+            uncooled = uncooled_in(gas, trajectory.last.columns.solid_temperature)
     failure = None if trajectory.failure is None else str(trajectory.failure)
-    domains = Domains(trajectory.wall, flow, cause=trajectory.failure)
+    domains = Domains(trajectory.wall, flow, cause=trajectory.failure, uncooled=uncooled)
     result = transient_result(case, domains, trajectory.last, watch.read(), trajectory.history, failure)
     if result.converged:
         warn_of_unresolved_peak(trajectory.wall, peak.temperatures)
