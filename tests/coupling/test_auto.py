@@ -127,7 +127,7 @@ def test_an_iterate_that_draws_hot_gas_in_is_no_refusal(columns):
         VARIED["two samples and a solid gap"],
         VARIED["two radiating layers, real nitrogen"],
     ],
-    ids=["finite elements", "cross-flow", "gap", "layers"],
+    ids=["split columns", "cross-flow", "gap", "layers"],
 )
 def test_a_result_repeats_from_its_case_and_its_interface(case, workdir):
     write_results(run(case), "first", plots=False)

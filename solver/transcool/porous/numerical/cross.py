@@ -1,7 +1,7 @@
 """Coolant that may also flow along the wall. The unknown is p² at the nodes, and each node's mass must balance.
 
-Hot gas cannot enter: where the pressure beneath the hot face would fall below the gas's, that face is shut. A face that
-is split blows evenly, as the gas takes it to, and meets the gas's pressure in the mean.
+Hot gas cannot enter: where the pressure beneath the hot face would fall below the gas's, that face is shut. A column
+that is split is fed evenly and blows evenly, as the results say, and meets the pressures at its ends in the mean.
 """
 
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from transcool.porous.numerical.body import Body
 from transcool.porous.numerical.kernels.transport import Transport
 from transcool.porous.numerical.linear import PINNED, Factorisation, Jacobian
 from transcool.porous.numerical.network import LateralDiffusion
-from transcool.porous.numerical.state import Flow, Problem, WallState
+from transcool.porous.numerical.state import FACES, Flow, Problem, WallState
 from transcool.porous.numerical.straight import StraightFlow
 from transcool.properties.coolant import CoolantState
 from transcool.properties.laws.seepage import driven_mass_flux, resistance
@@ -47,7 +47,7 @@ class _Rise(NamedTuple):
 
     excess: Array
     weights: Array
-    """The same, but 0 on every face that blows."""
+    """The same, but exactly 1 at the plenum, and 0 on every face that blows."""
     losses: Array
     """That those would cause at the nodes, per m² of the hot face."""
 
@@ -64,6 +64,8 @@ class CrossFlow:
         self._network = body.shape.network
         self._jacobian = Factorisation(body)
         self._rise: _Rise | None = None
+        self._plenum_hold = np.zeros(len(body.shape.x))
+        """How firmly the factorised equations hold each back face at the plenum's pressure."""
         self._anisotropy = body.passable * body.values("permeability_along") / body.permeability
         self._wetted = body.summed(body.passable.astype(float)) > 0
         along = body.summed(body.passable * body.values("permeability_along"))
@@ -156,20 +158,21 @@ class CrossFlow:
         residual = seepage.losses.copy()
         held = np.where(self._wetted, 0.0, PINNED)
         target = np.zeros(excess.shape)
+        is_held = np.column_stack([self._wetted[:, 0] & (problem.supply.mass_flux is None), blows])
         if problem.supply.mass_flux is None:
             target[:, 0] = self._wetted[:, 0] * self._reservoir_excess(problem, excess)
-            held[:, 0] = PINNED
         else:
             residual[:, 0] -= problem.supply.mass_flux
         held_in_the_mean = None
         if shape.split is None:
-            held[blows, -1] = PINNED
+            holding = held[:, FACES] = np.where(is_held, PINNED, held[:, FACES])
         else:
-            conductance = blows * shape.face_means(seepage.secant[:, -1, -1]) / shape.thickness
+            conductance = is_held * shape.face_means(seepage.secant[:, FACES, FACES]) / shape.thickness
             held_in_the_mean = _FIRMLY * conductance
-            held[:, -1] += _LOOSELY * conductance
-            residual[:, -1] += held_in_the_mean * shape.face_means(excess[:, -1])
-            residual[:, -1] -= blows * shape.face_means(seepage.losses[:, -1])
+            holding = (_FIRMLY + _LOOSELY) * conductance
+            held[:, FACES] += _LOOSELY * conductance
+            residual[:, FACES] += held_in_the_mean * shape.face_means((excess - target)[:, FACES])
+            residual[:, FACES] -= is_held * shape.face_means(seepage.losses[:, FACES])
         residual += held * (excess - target)
 
         watched = (mobility, seepage.diffusion.conductance, np.where(blows, 2.0, 1.0))
@@ -179,6 +182,7 @@ class CrossFlow:
         if not self._jacobian.serves(jacobian, tolerance=0.15):
             self._jacobian.renew(jacobian)
             self._rise = None
+            self._plenum_hold = holding[:, 0] * is_held[:, 0]
         step = -self._jacobian.approximate(residual)
         if problem.supply.mass_flow is None:
             return step
@@ -192,7 +196,7 @@ class CrossFlow:
         over_gas = (reference - gas_pressure) * (reference + gas_pressure)
         if problem.supply.mass_flow is None:
             return over_gas
-        return over_gas + comm.max((excess[:, 0] - over_gas)[self._wetted[:, 0]])
+        return over_gas + comm.max(self._body.shape.face_means(excess[:, 0] - over_gas)[self._wetted[:, 0]])
 
     def _delivering(
         self, mass_flow: float, blows: NDArray[np.bool_], seepage: _Seepage, mobility: Array, step: Array
@@ -206,9 +210,10 @@ class CrossFlow:
         grid = self._body.grid
         if self._rise is None:
             source = np.zeros(step.shape)
-            source[:, 0] = PINNED * self._wetted[:, 0]
+            source[:, 0] = self._plenum_hold
             excess = self._jacobian.approximate(source)
             weights = excess.copy()
+            weights[:, 0] = self._wetted[:, 0]
             weights[blows, -1] = 0
             losses = grid.outflows(-mobility * grid.slopes(grid.at_points(weights)))
             self._rise = _Rise(excess, weights, losses + self._network.outflows(seepage.diffusion, weights))

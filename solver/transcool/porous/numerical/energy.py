@@ -168,8 +168,8 @@ class Energy:
         face[:, SOLID, FLUID] -= carried
         sink = self._leaving * self._ends.blown_specific_heat + face_coefficient
         sink += np.maximum(self._radiation(self._solid[:, -1] + 0.1) - self._radiated, 0) / 0.1
-        by_face_mean = face_coefficient if body.shape.split else None  # The gas sees no more than that.
-        face[:, SOLID, SOLID] += sink + _LEAST_SINK - (0 if by_face_mean is None else by_face_mean)
+        by_face_mean = face_coefficient[:, None] if body.shape.split else None  # The gas sees no more than that.
+        face[:, SOLID, SOLID] += sink + _LEAST_SINK - (face_coefficient if body.shape.split else 0)
         back = local[:, 0]
         back[:, FLUID, FLUID] -= np.minimum(self._flow.inflow, 0) * specific_heat[:, 0]
         if not body.case.insulated:

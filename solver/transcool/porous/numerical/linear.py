@@ -40,7 +40,7 @@ class Jacobian(NamedTuple):
     watched: Sequence[Array]
     """Positive coefficients whose change tells that a factorisation is out of date."""
     by_face_mean: Array | None = None
-    """Where faces are split: of each column's last balance, by the mean of the last unknown over its face."""
+    """Where faces are split: of the last balance, or the first and the last, by that unknown's mean over the face."""
 
 
 class Feedback(NamedTuple):
@@ -109,7 +109,7 @@ def flat(values: Array) -> Array:
 
 
 class _FaceMeans(NamedTuple):
-    """For each column: its face, its weight in the mean over that, and how its last balance follows that mean."""
+    """For each column: its face, its weight in a mean over that, and `Jacobian.by_face_mean`."""
 
     face: Array
     weight: Array
@@ -280,20 +280,24 @@ class _Ties(NamedTuple):
 
 
 def _with_face_means(blocks: Array, ties: _Ties) -> tuple[Array, Array, Array]:
-    """Two more unknowns keep the ties between neighbours: a sum that runs along each face, and its end, handed back."""
+    """Each mean gets two unknowns that tie only neighbours: a sum that runs along the face, and its end handed back."""
     if ties.means is None:
         return blocks, ties.backwards, ties.forwards
-    face, weight, coefficient = ties.means
-    last, running, mean = -3, -2, -1
+    face, weight, coefficients = ties.means
+    size = blocks.shape[1]
+    count = coefficients.shape[1]
     goes_on = np.diff(face, append=-1) == 0
-    blocks = np.pad(blocks, ((0, 0), (0, 2), (0, 2)))
-    backwards, forwards = (np.pad(tie, ((0, 0), (0, 2))) for tie in ties[:2])
-    blocks[:, running, running] = blocks[:, mean, mean] = 1
-    blocks[:, running, last] = -weight
-    backwards[1:, running] -= goes_on[:-1]
-    forwards[:, mean] -= goes_on
-    blocks[:, mean, running] -= ~goes_on
-    blocks[:, last, mean] = coefficient
+    blocks = np.pad(blocks, ((0, 0), (0, 2 * count), (0, 2 * count)))
+    backwards, forwards = (np.pad(tie, ((0, 0), (0, 2 * count))) for tie in ties[:2])
+    for index, (unknown, coefficient) in enumerate(zip((0, size - 1)[-count:], coefficients.T, strict=True)):
+        running = size + 2 * index
+        mean = running + 1
+        blocks[:, running, running] = blocks[:, mean, mean] = 1
+        blocks[:, running, unknown] = -weight
+        backwards[1:, running] -= goes_on[:-1]
+        forwards[:, mean] -= goes_on
+        blocks[:, mean, running] -= ~goes_on
+        blocks[:, unknown, mean] = coefficient
     return blocks, backwards, forwards
 
 
