@@ -29,7 +29,7 @@ def fetch(tmp_path, monkeypatch):
 
     fetch.builds = 0
     monkeypatch.setattr(building, "build_table", build)
-    monkeypatch.setattr(store, "cache_root", lambda: tmp_path)
+    monkeypatch.setattr(caches, "cache_root", lambda: tmp_path)
     return fetch
 
 

@@ -14,14 +14,14 @@ import numpy as np
 from numba.extending import register_jitable
 
 from transcool.interface import Array
-from transcool.jit.caches import cache_root, forgive_faults, warn_of_unwritable_cache
+from transcool.jit.caches import cache_root, forgive_faults, kept_arrays, warn_of_unwritable_cache
 
 try:
     from transcool.jit import internals, linking
 except (AttributeError, ImportError, TypeError, ValueError):  # The kernels also work with a Numba that has moved them.
     internals = linking = None  # type: ignore[assignment]
 
-__all__ = ["cache_root", "compiled", "inner", "kernel_array", "law"]
+__all__ = ["cache_root", "compiled", "inner", "kept_arrays", "kernel_array", "law"]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

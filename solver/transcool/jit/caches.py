@@ -2,11 +2,16 @@
 
 import logging
 import os
+import uuid
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numba
+import numpy as np
+
+from transcool.interface import Array
 
 _log = logging.getLogger(__name__)
 
@@ -18,8 +23,38 @@ def cache_root() -> Path:
     return Path(numba.config.CACHE_DIR or os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "transcool")
 
 
-def warn_of_damaged_cache(folder: Path) -> None:
-    """Say, once, that a file in this cache could not be read."""
+def kept_arrays(name: str, compute: Callable[[], dict[str, Array]]) -> dict[str, Array]:
+    """Those of the cache's file with this name, or else computed, and stored there."""
+    root = Path("~/.cache/transcool")
+    try:
+        root = cache_root()
+        with (root / name).open("rb") as file, np.load(file) as archive:  # Its checksums reveal any damage.
+            return dict(archive)
+    except (FileNotFoundError, NotADirectoryError, RuntimeError):
+        _log.debug("The cache has no %s", name)
+    except Exception:  # A damaged archive fails in many ways, and all have the same cure.
+        _warn_of_damaged_cache(root)
+    arrays = compute()
+    try:
+        _write(cache_root() / name, arrays)
+    except (OSError, RuntimeError) as error:
+        warn_of_unwritable_cache(root, error)
+    return arrays
+
+
+def _write(path: Path, arrays: dict[str, Any]) -> None:
+    """The file appears whole or not at all, however many processes write it."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{uuid.uuid4().hex}.npz")
+    try:
+        np.savez(draft, **arrays)
+        draft.replace(path)
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def _warn_of_damaged_cache(folder: Path) -> None:
     _warn_once(f"The cache {folder} holds a file that cannot be read, so that is computed anew")
 
 
@@ -46,7 +81,7 @@ def forgive_faults(cache: Any, kernel_name: str, root: Path) -> None:
         try:
             return load(*arguments)
         except Exception:  # A damaged pickle fails in many ways, and all have the same cure.
-            warn_of_damaged_cache(root)
+            _warn_of_damaged_cache(root)
         with suppress(OSError):  # Numba reads its index before it saves, so a damaged one would stay for good.
             for path in Path(cache.cache_path).glob(f"*.{kernel_name}-*.nb[ic]"):
                 path.unlink(missing_ok=True)

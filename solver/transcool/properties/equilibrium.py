@@ -4,10 +4,8 @@ Without reactions, the gas is what it would be in the cold, mixed with its coola
 tables hold as they are, with the coolant's real properties. Departures are tabulated by isobars, and kept on disk.
 """
 
-import contextlib
 import hashlib
 import logging
-import uuid
 from collections import Counter
 from functools import cache, lru_cache
 from importlib.metadata import version
@@ -20,7 +18,7 @@ from numpy.typing import ArrayLike
 
 from transcool.case.composition import atoms_of, known_species, spare_oxygen
 from transcool.interface import Array
-from transcool.jit import cache_root
+from transcool.jit import kept_arrays
 from transcool.properties.chemistry import HOTTEST_REACTION, MIXTURE_RANGE, Fractions, with_and_without_reactions
 from transcool.properties.foreign import ForeignCoolant
 from transcool.properties.gases import TEMPERATURES, Expansion, HotMixture
@@ -200,19 +198,14 @@ def _of_gas(gas: Fractions) -> Departures:
 
 
 def _stored(mixtures: tuple[Fractions, ...], isobars: range, description: str) -> Array:
-    """The fields of `Departures` in one array, from disk or from Cantera. The cache is no reason to fail."""
-    try:
-        with _path(mixtures, isobars).open("rb") as file, np.load(file) as archive:  # Its checksum reveals any damage.
-            return archive["departures"]
-    except Exception as error:  # A damaged archive fails in many ways, and all have the same cure.
-        _log.debug("No such table is stored: %r", error)
-    _log.info("Tabulating the gas's equilibrium %s (on first use only)", description)
-    departures = np.stack([_tabulated(mixture, isobars) for mixture in mixtures], axis=2)
-    try:
-        _write(_path(mixtures, isobars), departures)
-    except (OSError, RuntimeError) as error:
-        _log.debug("The table is not stored: %r", error)
-    return departures
+    """The fields of `Departures` in one array, from disk or from Cantera."""
+
+    def compute() -> dict[str, Array]:
+        _log.info("Tabulating the gas's equilibrium %s (on first use only)", description)
+        return {"departures": np.stack([_tabulated(mixture, isobars) for mixture in mixtures], axis=2)}
+
+    digest = hashlib.sha256(_recipe() + repr((mixtures, isobars)).encode()).hexdigest()
+    return kept_arrays(f"equilibrium/{digest[:24]}.npz", compute)["departures"]
 
 
 def _tabulated(mixture: Fractions, isobars: range) -> Departures:
@@ -227,23 +220,6 @@ def _tabulated(mixture: Fractions, isobars: range) -> Departures:
     )
 
 
-def _path(mixtures: tuple[Fractions, ...], isobars: range) -> Path:
-    digest = hashlib.sha256(_recipe() + repr((mixtures, isobars)).encode()).hexdigest()
-    return cache_root() / "equilibrium" / f"{digest[:24]}.npz"
-
-
 @cache
 def _recipe() -> bytes:
     return b"".join((Path(__file__).parent / source).read_bytes() for source in _RECIPE) + version("cantera").encode()
-
-
-def _write(path: Path, departures: Array) -> None:
-    """The file appears whole or not at all, however many processes write it."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{uuid.uuid4().hex}.npz")
-    try:
-        np.savez(draft, departures=departures)
-        draft.replace(path)
-    finally:
-        with contextlib.suppress(OSError):
-            draft.unlink()
