@@ -46,15 +46,15 @@ def fit_paraboloids(surface: Surface, sides: Sides, reach: float) -> Paraboloids
 
     in_plane = _in_plane(surface, axes, near)
     variances, spreads = np.linalg.eigh(_mean_products(face, in_plane, in_plane))
-    evening = np.swapaxes(spreads, 1, 2) / np.sqrt(np.maximum(variances, 1e-16 * variances[:, 1:]))[..., None]
-    even = np.einsum("pkl,lp->kp", evening[face], in_plane)
+    whitening = np.swapaxes(spreads, 1, 2) / np.sqrt(np.maximum(variances, 1e-16 * variances[:, 1:]))[..., None]
+    even = np.einsum("pkl,lp->kp", whitening[face], in_plane)
 
     bends = np.einsum("wkl,kp,lp->wp", _WAYS_TO_BEND, even, even) / 2
     bends -= _means(face, bends)[face].T + np.einsum("pwk,kp->wp", _mean_products(face, bends, even)[face], even)
     evidence, mixes = np.linalg.eigh(_mean_products(face, bends, bends))
     is_open = evidence < _LEAST_EVIDENCE
     ways = np.einsum("fwm,wkl->fmkl", mixes, _WAYS_TO_BEND)
-    ways = (np.swapaxes(evening, 1, 2)[:, None] @ ways @ evening[:, None]).reshape(-1, 3, 4)
+    ways = (np.swapaxes(whitening, 1, 2)[:, None] @ ways @ whitening[:, None]).reshape(-1, 3, 4)
     unsure = is_open[:, 0]
 
     def fitted(values: Array) -> Array:

@@ -186,5 +186,5 @@ def _check_response(path: GasPath, edges: Array, response: Response) -> None:
     for k in np.flatnonzero(~(np.isfinite(temperature) & np.isfinite(mass_flux) & np.greater(temperature, 0))):
         raise SolutionError(
             f"At x = {path.shape.case_x(edges[k : k + 2].mean()):.6g} m the wall gave the gas {temperature[k]:.6g} K "
-            f'and {mass_flux[k]:.6g} kg/(m² s): the coupling has diverged; set coupling.acceleration = "quasi-newton"'
+            f"and {mass_flux[k]:.6g} kg/(m² s): the coupling has diverged; accelerate it, or relax it more"
         )

@@ -14,7 +14,7 @@ from transcool.case import WallCase
 from transcool.errors import InputError
 from transcool.geometry import Surface, surface_of
 from transcool.geometry.curvature import Curvature, curvature_of
-from transcool.geometry.evening import evening
+from transcool.geometry.face_smoothing import smoothing_matrix
 from transcool.geometry.laplacian import Laplacian, Matrix
 from transcool.geometry.neighbours import Sides, chains, sides_of
 from transcool.interface import Array, Indices
@@ -134,7 +134,7 @@ def shape_of(
     if curvature:
         shape = replace(shape, curvature=Curvature(curvature.values[face], curvature.directions[face]))
     part_sides = sides_of(parts)
-    smoothing = spread @ evening(sides, _FINEST_PRESSURE * case.thickness)
+    smoothing = spread @ smoothing_matrix(sides, _FINEST_PRESSURE * case.thickness)
     return _with_cross_flow(_linked(shape, parts, part_sides), part_sides, smoothing)
 
 

@@ -1,4 +1,4 @@
-"""Evening out the values on a line's faces over a least length."""
+"""Smoothing the values on a line's faces over a least length."""
 
 import numpy as np
 from scipy.sparse import block_diag, csr_array
@@ -8,7 +8,7 @@ from transcool.geometry.neighbours import Sides, chains
 from transcool.interface import Array, Indices
 
 
-def evening(sides: Sides, least: float) -> Matrix:
+def smoothing_matrix(sides: Sides, least: float) -> Matrix:
     """Takes values to the broken line through their means over stretches of at least this length, in m.
 
     A linear field stays as it is, and so does the value on a face that is a stretch by itself.
