@@ -18,6 +18,7 @@ from transcool.case.composition import FUELS, stoichiometric_ratio
 from transcool.coupling import domains_of
 from transcool.coupling.builtin import unhonoured_keys
 from transcool.hotgas import BuiltinGas, path_of
+from transcool.jit import caches
 from transcool.properties import equilibrium
 from transcool.properties.gases import TEMPERATURES, mixture_of
 
@@ -216,11 +217,11 @@ def test_no_cache_is_a_reason_to_fail(tmp_path, monkeypatch, caplog):
             assert equilibrium._stored(((("O2", 1.0),),), range(15, 16), "")[0].max() > 1e7
         return "Tabulating" in caplog.text
 
-    monkeypatch.setattr(equilibrium, "cache_root", lambda: tmp_path)
+    monkeypatch.setattr(caches, "cache_root", lambda: tmp_path)
     assert is_tabulated()
     assert not is_tabulated()
     (path,) = (tmp_path / "equilibrium").iterdir()
     path.write_bytes(path.read_bytes()[:1000])
     assert is_tabulated()
-    monkeypatch.setattr(equilibrium, "cache_root", lambda: path)
+    monkeypatch.setattr(caches, "cache_root", lambda: path)
     assert is_tabulated()

@@ -10,6 +10,7 @@ import pytest
 from support import execute
 from transcool import InputError
 from transcool.case import library_versions
+from transcool.jit import caches
 from transcool.properties.fluids import building, store
 
 
