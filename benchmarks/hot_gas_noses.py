@@ -1,7 +1,7 @@
 """The pressure on noses against SU2's inviscid solutions: python benchmarks/hot_gas_noses.py FOLDER
 
-SU2 works in the FOLDER, for about a minute a body, and a finished run there is used again. No body lies on a node of
-the built-in table in both its angle and its Mach number.
+SU2 works in the FOLDER, for some 15 s a body, and a finished run there is used again. No body is one of
+those in the built-in table.
 """
 
 import sys
@@ -31,8 +31,8 @@ BODIES = [
     Body(False, 30, 3.5),
     Body(False, 28, 15),
 ]
-CHECKED = [BODIES[0], BODIES[6], BODIES[8]]
-"""These are solved on a finer mesh too."""
+CHECKED = [BODIES[0], BODIES[5], BODIES[6], BODIES[8]]
+"""These are compared on a finer mesh."""
 FINER = 1.5
 OFF_THE_AXIS = 0.15
 REACH = 5.0
@@ -43,6 +43,7 @@ SU2 = """\
 SOLVER= EULER
 AXISYMMETRIC= {axisymmetric}
 MACH_NUMBER= {mach}
+FLUID_MODEL= IDEAL_GAS
 GAMMA_VALUE= {gamma}
 FREESTREAM_PRESSURE= 1000
 FREESTREAM_TEMPERATURE= 250
@@ -54,7 +55,7 @@ MARKER_FAR= ( ahead )
 MARKER_SUPERSONIC_OUTLET= ( outlet )
 NUM_METHOD_GRAD= GREEN_GAUSS
 CONV_NUM_METHOD_FLOW= {flux}
-ENTROPY_FIX_COEFF= 0.3
+ENTROPY_FIX_COEFF= {entropy_fix}
 MUSCL_FLOW= {second_order}
 SLOPE_LIMITER_FLOW= VENKATAKRISHNAN
 VENKAT_LIMITER_COEFF= 0.01
@@ -80,7 +81,7 @@ SURFACE_FILENAME= wall{second_order}
 
 
 def mesh_of(body, refinement):
-    """The distances of the wall's nodes, and all nodes. The mesh reaches a third beyond the shock, which SU2 captures."""
+    """The distances of the wall's nodes, and all nodes. They reach beyond the shock, which SU2 captures."""
     flank = 1.3 * REACH / np.cos(body.wall.half_angle)
     distance, feet, directions = rays(body, round(32 * refinement), flank, 0.05 / refinement)
     layer = solve(body, 1.2 * flank)
@@ -100,6 +101,7 @@ def su2_pressure(folder, body, refinement=1.0):
         markers = {"wall": node[:, 0], "ahead": node[:, -1], "axis": node[0], "outlet": node[-1]}
         write_su2_mesh(folder / "nose.su2", points, markers)
         keys = body._asdict() | {"axisymmetric": "YES" if body.axisymmetric else "NO"}
+        keys["entropy_fix"] = 0.3 if body.gamma > 1.25 else 0.7  # A thinner shock layer grows a carbuncle with less.
         for flux, second_order, courant, iterations in STAGES:
             stage = {"flux": flux, "second_order": second_order, "courant": courant}
             run_su2(folder, SU2.format(**keys, **stage, iterations=round(iterations * refinement)))
@@ -108,7 +110,7 @@ def su2_pressure(folder, body, refinement=1.0):
 
 
 def su2_gradient(body, distance, pressure):
-    """du/ds at the tip over the Newtonian one. SU2's pressure is off by up to 3% on the axis, so the fit leaves that out."""
+    """du/ds at the tip over the Newtonian one. The fit leaves out the axis, where SU2 is off by some percent."""
     clear = distance > OFF_THE_AXIS
     return np.sqrt(fall_at_the_tip(body, distance[clear], pressure[clear])(0))
 
@@ -128,26 +130,18 @@ def largest(deviations):
 
 
 def compare(folder):
-    print_header("Body", "Mach", "γ", "Pressure, at worst", "du/ds at the tip", "The same of a finer mesh")
+    print_header("Body", "Mach", "γ", "Pressure, at worst", "du/ds at the tip", "SU2's coarser mesh, in both")
     for body in BODIES:
-        distance, reference = su2_pressure(folder, body)
+        distance, reference = su2_pressure(folder, body, FINER if body in CHECKED else 1.0)
         within = body.wall.points(distance).x <= REACH
-        pressure, gradient = built_in(body, distance)
         tip = su2_gradient(body, distance, reference)
-        check = ""
+        pressure, gradient = built_in(body, distance)
+        cells = [largest((pressure / reference - 1)[within]), f"{gradient / tip - 1:+.1%}", ""]
         if body in CHECKED:
-            finer = su2_pressure(folder, body, FINER)
-            change = np.interp(distance, *finer) / reference - 1
-            check = f"{largest(change[within])}, {su2_gradient(body, *finer) / tip - 1:+.1%}"
-        name = f"{body.half_angle:g}° {'cone' if body.axisymmetric else 'wedge'}"
-        print_row(
-            name,
-            body.mach,
-            body.gamma,
-            largest((pressure / reference - 1)[within]),
-            f"{gradient / tip - 1:+.1%}",
-            check,
-        )
+            coarser = su2_pressure(folder, body)
+            change = np.interp(distance, *coarser) / reference - 1
+            cells[-1] = f"{largest(change[within])}, {su2_gradient(body, *coarser) / tip - 1:+.1%}"
+        print_row(f"{body.half_angle:g}° {'cone' if body.axisymmetric else 'wedge'}", body.mach, body.gamma, *cells)
 
 
 if __name__ == "__main__":

@@ -272,7 +272,7 @@ class ShockLayer(NamedTuple):
 
 
 def solve(body, flank=1.3 * FLANK[-1], refinement=1):
-    """On three meshes, each of which starts the next and has twice its cells across the layer. The first is of first order."""
+    """On three meshes, each with twice the cells across the layer of the one before. The first is of first order."""
     distance, feet, directions = rays(body, round(28 * refinement), flank, 0.08 / refinement)
     cells, standoff = first_guess(body, distance, feet, directions, round(5 * refinement))
     for level in range(3):

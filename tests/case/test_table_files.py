@@ -92,6 +92,12 @@ def test_a_bad_table_is_refused_with_its_key_and_its_place(text, columns, messag
     assert "--field" not in str(error.value)
 
 
+def test_an_enthalpy_does_not_pass_for_a_specific_heat():
+    Path("sheet.csv").write_text("T,c [J/kg]\n300,50\n")
+    with pytest.raises(InputError, match="an enthalpy"):
+        case_keys()["material.specific_heat"].checked({"file": "sheet.csv", "temperature": "T", "value": "c"})
+
+
 def test_a_gauge_pressure_is_refused():
     Path("tank.csv").write_text("t,p [psig]\n0,100\n")
     with pytest.raises(InputError, match="gauge"):

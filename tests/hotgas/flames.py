@@ -7,7 +7,7 @@ import numpy as np
 
 from hotgas.coolants import fluid
 from hotgas.flows import changed
-from hotgas.shapes import blown, nozzle
+from hotgas.shapes import blown, nozzle, with_newtonian_gradient
 from transcool.case import HotGas
 from transcool.hotgas import medium, path_of
 
@@ -56,13 +56,10 @@ class Tip(NamedTuple):
     """kW/m²."""
 
     def gas(self, chemistry="equilibrium"):
-        """The sphere with the reference's du/ds, which is the Newtonian one of a radius of 50 mm."""
         temperature, pressure = FREE_STREAMS[self.velocity]
         keys = {"composition": "air", "chemistry": chemistry, "temperature": temperature, "pressure": pressure}
         keys |= {"velocity": self.velocity, "length": 0.01, "turbulence": "laminar", "wall_temperature": 1000.0}
-        tip = path_of(HotGas(nose_radius=1.0, **keys), True).outer.stream(np.array(1e-4))
-        newtonian = np.sqrt(2 * (tip.pressure - pressure) / tip.density) / 0.05
-        return HotGas(nose_radius=float(tip.velocity / 1e-4 / newtonian), **keys)
+        return with_newtonian_gradient(HotGas(nose_radius=0.05, **keys))
 
     def solve(self, chemistry="equilibrium"):
         """The heat flux in kW/m², and the flow."""

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from hotgas.flows import uniform
+from hotgas.flows import changed, uniform
 from transcool.case import HotGas
 from transcool.case.contour import Contour
-from transcool.hotgas import BuiltinGas
+from transcool.hotgas import BuiltinGas, path_of
 
 INCH = 0.0254
 SPHERE = HotGas(
@@ -17,6 +17,15 @@ SPHERE = HotGas(
     turbulence="laminar",
     wall_temperature=500.0,
 )
+CONE = changed(SPHERE, half_angle_degrees=15.0)
+
+
+def with_newtonian_gradient(gas, axisymmetric=True):
+    """The nose whose du/ds at the tip is the Newtonian one of this nose, as the self-similar references take it."""
+    outer = path_of(gas, axisymmetric).outer
+    tip = outer.stream(np.array(1e-4 * gas.nose_radius))
+    newtonian = 1e-4 * np.sqrt(2 * (tip.pressure - outer.inflow.pressure) / tip.density)
+    return gas.model_copy(update={"nose_radius": gas.nose_radius * float(tip.velocity / newtonian)})
 
 
 def contour(**columns):

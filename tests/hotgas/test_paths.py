@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 from hotgas.binary_layer import Species, similar_layer
 from hotgas.experiments import BACK_LENGTH, SCHUELEIN, BackTest, required_blowing
 from hotgas.flows import CASE_2, at_reynolds, changed
-from hotgas.shapes import INCH, SPHERE, THROAT, blown, conical_nozzle, contour, nozzle
+from hotgas.shapes import CONE, INCH, SPHERE, THROAT, blown, conical_nozzle, contour, nozzle
 from hotgas.similarity import similarity, sutherland
 from transcool.case import HotGas
 from transcool.errors import InputError, SolutionError
@@ -223,11 +223,11 @@ def test_an_impossible_outer_flow_is_refused(values, message):
 @pytest.mark.parametrize(
     ("gas", "expected"),
     [
-        (SPHERE, []),
-        (changed(SPHERE, turbulence="spalart-allmaras", pressure=5e4), []),
-        (changed(SPHERE, mach=8.0), ["dissociate"]),
-        (changed(SPHERE, mach=8.0, composition={"N2": 79, "O2": 21}), ["dissociate"]),
-        (changed(SPHERE, mach=12.0, composition=BURNT, temperature=300.0), ["extrapolated"]),
+        (CONE, []),
+        (changed(CONE, turbulence="spalart-allmaras", pressure=5e4), []),
+        (changed(CONE, mach=8.0), ["dissociate"]),
+        (changed(CONE, mach=8.0, composition={"N2": 79, "O2": 21}), ["dissociate"]),
+        (changed(CONE, mach=12.0, composition=BURNT, temperature=300.0), ["extrapolated"]),
         (nozzle(total_pressure=5e6), []),
         (nozzle(total_pressure=5e5), ["relaminarise"]),
         (nozzle(total_pressure=5e5, turbulence="laminar"), []),

@@ -8,10 +8,10 @@ import numpy as np
 from hotgas.binary_layer import similar_layer
 from hotgas.coolants import HELIUM, fluid, helium_diffusion, simple_helium
 from hotgas.flows import CASE_2, at_reynolds, changed, coupled_case_2, similar_blowing, uniform
-from hotgas.shapes import SPHERE, THROAT, blown, contour, nozzle
+from hotgas.shapes import SPHERE, THROAT, blown, contour, nozzle, with_newtonian_gradient
 from hotgas.similarity import similarity, sutherland
 from transcool.case import HotGas
-from transcool.hotgas import BuiltinGas, path_of
+from transcool.hotgas import BuiltinGas
 
 
 @dataclass(frozen=True)
@@ -100,15 +100,15 @@ def leading_edge():
 
 
 def _stagnation_scale(axisymmetric):
-    """√((1 + j) ρ μ du/ds) behind the shock of `SPHERE`, by Rayleigh's pitot formula and the nose's own du/ds."""
+    """√((1 + j) ρ μ du/ds) behind the shock of `SPHERE`, by Rayleigh's pitot formula and Newton's pressure."""
     pitot = 2500 * (1.2 * 25) ** 3.5 * (2.4 / (2.8 * 25 - 0.4)) ** 2.5
     density = pitot / (287 * 1320)
-    gradient = float(path_of(SPHERE, axisymmetric).outer.stream(np.array(1e-6)).velocity) / 1e-6
-    return ((1 + axisymmetric) * density * sutherland(1320) * gradient) ** 0.5
+    return ((1 + axisymmetric) * density * sutherland(1320) * (2 * (pitot - 2500) / density) ** 0.5 / 0.03) ** 0.5
 
 
 def _at_tip(mass_flux, **options):
-    return blown(SPHERE, np.linspace(0, 0.005, 11), 500, mass_flux, **options)[1].wall
+    gas = with_newtonian_gradient(SPHERE, options["axisymmetric"])
+    return blown(gas, np.linspace(0, 0.005, 11), 500, mass_flux, **options)[1].wall
 
 
 def stagnation_point():

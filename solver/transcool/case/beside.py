@@ -49,7 +49,7 @@ def stored_files(case: Case, prefix: str) -> Iterator[tuple[str, Any, str, str]]
             key = declaration(dotted)
             assert key is not None
             name = f"{prefix}table-{dotted}.csv"
-            labels = {curve.argument: f"{curve.argument} [{ARGUMENT_UNITS[curve.argument]}]"}
+            labels: dict[str, str] = {curve.argument: f"{curve.argument} [{ARGUMENT_UNITS[curve.argument]}]"}
             labels["value"] = f"value [{key.unit or '-'}]"
             rows = (f"{point!r},{one!r}" for point, one in zip(curve.points, curve.value, strict=True))
             yield dotted, {"file": name, **labels}, name, "\n".join([",".join(labels.values()), *rows, ""])

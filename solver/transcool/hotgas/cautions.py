@@ -125,8 +125,8 @@ def _rarefaction(path: GasPath, end: float) -> Iterator[str]:
     if knudsen > _RAREFIED:
         yield (
             f"The gas is too thin for a boundary layer: on {name}, its Knudsen number is {knudsen:.2g}, above "
-            f"{_RAREFIED:g}, and its Reynolds number {stream.mass_flux * length / viscosity:.3g}. The heat flux is only "
-            "an estimate" + ", which is held within the free stream's energy flux" * bool(path.outer.inflow)
+            f"{_RAREFIED:g}, and its Reynolds number {stream.mass_flux * length / viscosity:.3g}. The heat flux is "
+            "only an estimate" + ", which is held within the free stream's energy flux" * bool(path.outer.inflow)
         )
 
 
@@ -144,13 +144,13 @@ def _nose_range(path: GasPath, nose: Nose) -> Iterator[str]:
     ):
         if not low / _SLACK <= value <= high * _SLACK:
             yield (
-                f"The nose's pressure is checked for {name} from {low:g} to {high:g}, and this one is {value:.3g}; "
+                f"The nose's pressure holds for {name} from {low:g} to {high:g}, and this one is {value:.3g}; "
                 "where that matters, give the body as a contour with its pressure"
             )
 
 
 def _entropy_swallowing(path: GasPath, nose: Nose, segment: Segment, fields: Fields) -> Iterator[str]:
-    """The entropy layer is taken as the gas that arrives within a nose radius of the axis, where the shock is strong."""
+    """The entropy layer is the gas that arrives within a nose radius of the axis, where the shock is strong."""
     in_layer = fields.velocity < 0.99 * fields.velocity[:, -1:]
     carried = (fields.mass_flux * fields.width * in_layer).sum(axis=1) * segment.steps["radius"]
     entrained = carried - np.cumsum(segment.integrals(segment.steps["mass_flux"]))

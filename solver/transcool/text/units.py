@@ -185,7 +185,11 @@ CONDUCTIVITY = Units(
 )
 SPECIFIC_HEAT = Units(
     ("J/(kg K)", "kJ/(kg K)", "J/(g K)", "cal/(g K)", "Btu/(lbm °F)"),
-    _plain(_ratios(_JOULES, _MASSES, _METRIC_DEGREES | _ENGLISH_DEGREES)),
+    {
+        spelling: Unit(factor)
+        for spelling, factor in _ratios(_JOULES, _MASSES, _METRIC_DEGREES | _ENGLISH_DEGREES).items()
+        if not spelling.endswith(" K g")  # J/kg would pass for it
+    },
 )
 VISCOSITY = Units(
     ("Pa s", "mPa s", "µPa s", "cP"),
@@ -204,7 +208,6 @@ _KINDS = {
     "a heat-transfer coefficient": HEAT_TRANSFER,
     "a mass flux": MASS_FLUX,
     "a speed": SPEED,
-    "a mass flow": MASS_FLOW,
     "a conductivity": CONDUCTIVITY,
     "a specific heat": SPECIFIC_HEAT,
     "a heat load": _HEATS,

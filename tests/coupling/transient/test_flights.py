@@ -145,3 +145,9 @@ def test_a_flight_may_leave_the_air(shape, altitude):
     stream = path_of(result.case.hot_gas, not shape).outer.inflow
     assert 0 < result.columns.heat_flux.max() <= stream.mass_flux * 7000**2 / 2
     assert any("Knudsen" in note for note in result.summary["out_of_range"])
+
+
+def test_thin_air_between_the_hottest_moment_and_the_end_gets_a_warning():
+    hop = {"hot_gas.altitude": in_time([0, 1, 2], [5e4, 8e4, 5e4]), "hot_gas.velocity": in_time([0, 2], [1000, 1500])}
+    result = run(FLYING.replace(hop | {"coolant.mass_flow": 0, "transient.duration": 2}))
+    assert any(note.startswith("At t = 1 s: The gas is too thin") for note in result.summary["out_of_range"])

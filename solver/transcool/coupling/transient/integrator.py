@@ -39,7 +39,7 @@ _PROGRESS = 20
 _SHORTEST_AT_A_FAILURE = 1e-5
 """Of the duration: how closely the time of a failure is found."""
 _STRAIGHT = 5e-3
-"""The share of its value by which a table may leave a straight line unseen. The error's control follows gentle bends."""
+"""The share of its value by which a table may leave a straight line unseen. Error control follows gentle bends."""
 _SMALL = 0.03
 """Of a table's largest value. Below it, that share refers to this."""
 

@@ -87,7 +87,8 @@ class _Trajectory:
     edges: Array
     wall: AssembledWall
     last: Moment
-    under_hottest_gas: Contact
+    extremes: list[Contact]
+    """Under the hottest gas, and in the thinnest air."""
     history: list[Step]
     failure: SolutionError | None
 
@@ -110,7 +111,7 @@ def integrate(case: Case, coarse: bool) -> Result:
     contacts = [Contact(moment.time, response_of(moment.columns)) for moment in (peak, trajectory.last)]
     with watch("hot_gas"):
         flow = last_flow(
-            trajectory.case, trajectory.edges, [trajectory.under_hottest_gas, *contacts], trajectory.failure is not None
+            trajectory.case, trajectory.edges, [*trajectory.extremes, *contacts], trajectory.failure is not None
         )
         uncooled = None
         if flow is not None:
@@ -136,8 +137,7 @@ class _Windows:
         self._history: list[Step] = []
         self._span = min(self._integrator.duration, _LONGEST_SPAN)
         self._window = _FIRST_WINDOW * self._span
-        self._hottest_gas = 0.0
-        self._under_hottest_gas = Contact(0.0, cold_response(self._wall))
+        self._extremes: dict[str, tuple[float, Contact]] = {}
 
     def integrate(self) -> _Trajectory:
         moment = self._start()
@@ -149,7 +149,8 @@ class _Windows:
         except BreakdownError as error:
             moment = error.last
             failure = error
-        return _Trajectory(self._case, self._edges, self._wall, moment, self._under_hottest_gas, self._history, failure)
+        extremes = [contact for _, contact in self._extremes.values()]
+        return _Trajectory(self._case, self._edges, self._wall, moment, extremes, self._history, failure)
 
     def _start(self) -> Moment:
         """The gas's pressure sets a plenum's flow, so the gas is solved before the wall starts."""
@@ -237,9 +238,13 @@ class _Windows:
 
     def _watch_gas(self, moment: Moment) -> None:
         case = case_at(self._case, nextafter(moment.time, 0))
-        if (temperature := gas_reference(case).recovery_temperature) > self._hottest_gas:
-            self._hottest_gas = temperature
-            self._under_hottest_gas = Contact(moment.time, response_of(moment.columns))
+        gas = gas_of(case)
+        measures = {"hot": gas_reference(case).recovery_temperature}
+        if gas.contour is None and gas.height is None:
+            measures["thin"] = -gas.static_state[1]
+        for name, measure in measures.items():
+            if name not in self._extremes or measure > self._extremes[name][0]:
+                self._extremes[name] = (measure, Contact(moment.time, response_of(moment.columns)))
 
     def _note(self, moment: Moment, miss: float) -> None:
         self._watch_gas(moment)
@@ -260,9 +265,9 @@ def last_flow(case: Case, edges: Array, contacts: Sequence[Contact], broke_down:
     with holding_warnings():
         flows = [_flow_at(case, edges, contact, broke_down) for contact in contacts]
     by_kind: dict[str, str] = {}
-    for flow in filter(None, flows):
-        for caution in flow.cautions:
-            by_kind.setdefault(_NUMBER.sub("", caution), caution)
+    for contact, flow in zip(contacts, flows, strict=True):
+        for caution in flow.cautions if flow else ():
+            by_kind.setdefault(_NUMBER.sub("", caution), f"At t = {contact.time:.5g} s: {caution}")
     for caution in by_kind.values():
         _log.warning("%s", caution)
     return flows[-1] and replace(flows[-1], cautions=tuple(by_kind.values()))
