@@ -117,7 +117,7 @@ def test_a_plenum_below_the_gas_feeds_nothing_and_warns(porous, caplog):
     assert flow[times > 2.6].min() > 0
     assert "hot gas would enter" in caplog.text
     assert abs(result.summary["heat_balance"]["imbalance"]) < 1e-3
-    steady = case.replace({"transient": None, "coolant.reservoir_pressure": 1.3e6, "sample.columns": "auto"})
+    steady = case.replace({"transient": None, "coolant.reservoir_pressure": 1.3e6})
     surface = sample_surface(case.sample)
     given = GivenLoads(surface, (FaceLoads(loads["pressure"][0], loads["heat_flux"][0]),))
     expected = solve_wall(steady, given, ALONE).columns.solid_temperature

@@ -134,7 +134,9 @@ class _Evolution:
         return self.last.fields.state
 
     def refine(self, state: WallState) -> bool:
-        """Take the next steps on finer elements, if the last state needs them."""
+        """Take the next steps on finer elements, if the last state needs them. A step in real time keeps its own."""
+        if self._problem.storage:
+            return False
         finer = self._grids.finer_grid(state, self.last, _LEAST_RISE, THINNEST_IN_TIME)
         self._grid = finer or self._grid
         return finer is not None
