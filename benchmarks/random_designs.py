@@ -47,7 +47,8 @@ def against_transients(seeds):
         marched = after_a_long_transient(case)
         faces = np.interp(steady.x, marched.x, marched.columns.solid_temperature)
         miss = np.abs(faces - steady.columns.solid_temperature).max()
-        yield f"{seed}: a peak of {steady.peak_temperature:.1f} K, within {miss:.2f} K. {marched.summary['failure'] or ''}"
+        failure = marched.summary["failure"] or ""
+        yield f"{seed}: a peak of {steady.peak_temperature:.1f} K, within {miss:.2f} K. {failure}"
 
 
 logging.disable(logging.WARNING)

@@ -106,8 +106,8 @@ def test_lateral_conduction_is_on_where_it_is_exact(case):
     assert wall(case).lateral_conduction
     assert not wall(case, **uneven).lateral_conduction
     assert not wall(case.replace({"coolant.distribution": "plenum"})).lateral_conduction
-    assert wall(case).solver == "closed-form"
-    assert wall(case.replace({"model.lateral_conduction": True}), **uneven).solver == "numerical"
+    assert not wall(case).is_numerical
+    assert wall(case.replace({"model.lateral_conduction": True}), **uneven).is_numerical
 
 
 def test_no_lateral_conductivity_gives_independent_columns(case):

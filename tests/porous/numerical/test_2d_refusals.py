@@ -51,5 +51,5 @@ def test_a_temperature_below_zero():
 
 @pytest.mark.parametrize(("values", "inflow"), [({}, [0.0, 0.0]), (SEPARATE, [0.0, 1.0])])
 def test_an_insulated_column_that_no_coolant_reaches(values, inflow):
-    with pytest.raises(SolutionError, match="at x = 0.59525 m: too little coolant flows"):
+    with pytest.raises(SolutionError, match=r"at x = 0\.59525 m: too little coolant flows"):
         wall_2d(case_2(SUPPLY | values), 2, np.array(inflow)).solve(uniform(2))

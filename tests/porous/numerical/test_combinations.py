@@ -74,7 +74,8 @@ def test_each_pair_of_features_closes_the_balances(first):
         if case.coolant.mass_flow:
             assert entering == pytest.approx(case.coolant.mass_flow, rel=1e-9), names
         assert not columns.mass_flux[~wall.open].any()
-        assert (~wall.open).any() == ("gap" in names)
+        is_fed_sideways = {"layers", "cross-flow"} <= set(names)
+        assert (~wall.open).any() == ("gap" in names and not is_fed_sideways)
         if case.coolant.from_plenum:
             assert np.ptp(columns.reservoir_pressure) < 1e-3, names
 

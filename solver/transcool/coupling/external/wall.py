@@ -1,4 +1,4 @@
-"""The wall under a gas that another program solves: its faces, what its case says of that gas, and its steady answers."""
+"""The wall under a gas that another program solves: its faces, what its case says of the gas, its steady answers."""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -206,7 +206,7 @@ class Equations:
 
 
 def _no_leap(gain: Callable[[Array], Array], slope: Array, start: Array, end: Array) -> Array:
-    """The temperatures at the `end`, but short of it where the `gain` from the start would far outrun its first slope."""
+    """The temperatures at the `end`, but short of it where the `gain` from the start far outruns its first slope."""
     rise = end - start
     is_notable = np.abs(rise) > NEAR / 100 * np.abs(start)
     if not is_notable.any():
