@@ -31,7 +31,7 @@ def test_a_solid_column_is_not_told_to_take_more_coolant():
         heated(WALL.replace({"material.permeability": half_solid}))
 
 
-def test_a_step_that_defeats_the_sweeps_is_named():
+def test_a_step_that_defeats_the_solver_is_named():
     case = WALL.replace({"material.solid_conductivity": {"temperature": [500, 500], "value": [100, 1]}})
     with pytest.raises(SolutionError, match=r"spread the step in material\.solid_conductivity"):
         solve_columns(case, 9e5, 1e6, 1.76216)

@@ -36,7 +36,7 @@ def cosine_error(case, surface, shape, wavenumber):
     """The error in Ts(L) under a load of 900 ± 450 kW/m² with this shape."""
     wall = wall_on(case, surface, MASS_FLUX)
     columns = wall.solve(Loads(np.full(len(surface), 1e6), 9e5 + 4.5e5 * shape))
-    assert wall.solver == "numerical"
+    assert wall.is_numerical
     assert imbalance(wall, columns) < 1e-10
     mean = ExactColumn(case, MASS_FLUX, 9e5).temperatures(0.01)[1]
     amplitude = ExactColumn(case, MASS_FLUX, 4.5e5, wavenumber).rises(0.01)[1]
