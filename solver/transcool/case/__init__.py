@@ -6,6 +6,7 @@ from transcool.case.hot_gas import HotGas
 from transcool.case.keys import Curve
 from transcool.case.methods import Coupling
 from transcool.case.plausibility import implausible_values
+from transcool.case.probes import Probe
 from transcool.case.versions import library_versions
 from transcool.case.wall import USUAL_COLUMNS, Coolant, Layer, Radiation, Sample
 from transcool.case.wall_case import WallCase
@@ -18,6 +19,7 @@ __all__ = [
     "Curve",
     "HotGas",
     "Layer",
+    "Probe",
     "Radiation",
     "Sample",
     "WallCase",

@@ -9,10 +9,11 @@ from typing import Any, get_args
 import numpy as np
 from pydantic import BaseModel, ValidationError
 
-from transcool.case.entries import split_key
+from transcool.case.entries import LISTS, split_key
 from transcool.case.hot_gas import HotGas
 from transcool.case.keys import Curve, Key, Table, key_of
 from transcool.case.methods import Coupling, Model, Transient
+from transcool.case.probes import Probe
 from transcool.case.problems import describe, refuse
 from transcool.case.rules import contradictions
 from transcool.case.wall import Coolant, Layer, Material, Radiation, Sample
@@ -28,7 +29,7 @@ class Case(Table):
     A value that is valid, but probably not meant, is logged as a warning.
 
     Args:
-        **tables: A dictionary for each table of the case file, in SI units; for `layer`, a list of them.
+        **tables: A dictionary for each table of the case file, in SI units; for `layer` and `probe`, a list.
 
     Raises:
         InputError: If a key is unknown, missing, out of its range or contradicts another. The message lists them all.
@@ -41,6 +42,7 @@ class Case(Table):
     radiation: Radiation | None = None
     hot_gas: HotGas | None = None
     transient: Transient | None = None
+    probe: tuple[Probe, ...] | None = None
     model: Model = Model()
     coupling: Coupling = Coupling()
 
@@ -101,7 +103,7 @@ def variant(case: Case, values: Mapping[str, Any]) -> Case:
 def _timetables(case: Case) -> Iterator[tuple[str, str, Curve]]:
     """Each table against time, with the names of its table and its key."""
     for name, table in vars(case).items() if case.transient else ():
-        for key, value in vars(table).items() if table and name != "layer" else ():
+        for key, value in vars(table).items() if table and name not in LISTS else ():
             if type(value) is Curve and value.time is not None:
                 yield name, key, value
 
@@ -133,7 +135,7 @@ def _table_in(annotation: Any) -> type[Table]:
 def declaration(dotted: str) -> Key | None:
     """The declaration of a key such as `coolant.mass_flow` or `layer.2.porosity`, if there is one."""
     name, number, key = split_key(dotted)
-    return case_keys().get(f"{name}.{key}") if (name == "layer") == (number is not None) else None
+    return case_keys().get(f"{name}.{key}") if (name in LISTS) == (number is not None) else None
 
 
 def unit_of(dotted: str) -> str:
@@ -157,9 +159,8 @@ def wall_of(case: Case) -> WallCase:
     layers = case.layer or ()
     if case.material:
         layers = (Layer.model_construct(**vars(case.material), thickness=case.sample.thickness),)
-    return WallCase(
-        layers, case.sample, case.coolant, case.model, case.radiation, case.hot_gas, case.transient, bool(case.layer)
-    )
+    tables = (case.sample, case.coolant, case.model, case.radiation, case.hot_gas, case.transient)
+    return WallCase(layers, *tables, layered=bool(case.layer), probes=case.probe or ())
 
 
 def gas_of(case: Case) -> HotGas:
@@ -176,9 +177,9 @@ def override(tables: Mapping[str, Any], values: Mapping[str, Any], *, displace: 
     displaced = {other: None for key in given if key for other in key.replaces}
     result = dict(tables)
     for dotted, value in {**displaced, **values}.items():
-        name, number, key = split_key(dotted)
-        if name == "layer" and key:
-            result[name] = _with_layer_key(result.get(name), dotted, number, key, value)
+        name, _, key = split_key(dotted)
+        if name in LISTS and key:
+            result[name] = _with_listed_key(result.get(name), dotted, value)
         elif value is None and declaration(dotted) is None and dotted not in Case.model_fields:
             raise InputError(f"{dotted}: unknown key; {suggest(dotted, case_keys() if key else Case.model_fields)}")
         elif not key:
@@ -188,15 +189,19 @@ def override(tables: Mapping[str, Any], values: Mapping[str, Any], *, displace: 
     return result
 
 
-def _with_layer_key(layers: Any, dotted: str, number: int | None, key: str, value: Any) -> list[Any]:
-    if not isinstance(layers, list | tuple) or not all(isinstance(layer, dict) for layer in layers):
-        table = "sample" if key == "thickness" else "material"
-        raise InputError(f"{dotted}: the case has no [[layer]]; set {table}.{key}, or make [material] a layer")
-    if number is None or not 1 <= number <= len(layers):
-        raise InputError(f"{dotted}: name a layer from 1 to {len(layers)}, from the back face on, as in layer.1.{key}")
+def _with_listed_key(tables: Any, dotted: str, value: Any) -> list[Any]:
+    name, number, key = split_key(dotted)
+    if not isinstance(tables, list | tuple) or not all(isinstance(table, dict) for table in tables):
+        single = "sample" if key == "thickness" else "material"
+        remedy = f"set {single}.{key}, or make [material] a layer" if name == "layer" else "add one to it"
+        raise InputError(f"{dotted}: the case has no [[{name}]]; {remedy}")
+    if number is None or not 1 <= number <= len(tables):
+        order = ", from the back face on" if name == "layer" else ""
+        raise InputError(f"{dotted}: name a {name} from 1 to {len(tables)}{order}, as in {name}.1.{key}")
     if value is None and declaration(dotted) is None:
-        raise InputError(f"{dotted}: unknown key; {suggest(key, Layer.model_fields)}")
-    return [{**layer, key: value} if place == number else layer for place, layer in enumerate(layers, start=1)]
+        known = _table_in(Case.model_fields[name].annotation).model_fields
+        raise InputError(f"{dotted}: unknown key; {suggest(key, known)}")
+    return [{**table, key: value} if place == number else table for place, table in enumerate(tables, start=1)]
 
 
 def _plain(value: Any) -> Any:

@@ -5,20 +5,23 @@ from collections.abc import Mapping
 from math import nan
 from typing import Any, NamedTuple
 
+LISTS = ("layer", "probe")
+"""The tables of which a case has a list. A dotted key counts them from 1."""
+
 
 class KeyName(NamedTuple):
     """The parts of a dotted key."""
 
     table: str
     number: int | None
-    """Of the layer, from 1."""
+    """Of the table in its list, from 1."""
     key: str
 
 
 def split_key(dotted: str) -> KeyName:
     """The parts of a name such as `coolant.mass_flow` or `layer.2.porosity`."""
-    if match := re.fullmatch(r"layer\.([0-9]{1,6})\.(.+)", dotted):
-        return KeyName("layer", int(match[1]), match[2])
+    if match := re.fullmatch(rf"({'|'.join(LISTS)})\.([0-9]{{1,6}})\.(.+)", dotted):
+        return KeyName(match[1], int(match[2]), match[3])
     table, _, key = dotted.partition(".")
     return KeyName(table, None, key)
 
@@ -34,10 +37,10 @@ class Entries(dict[str, Any]):
         for name, table in tables.items():
             if isinstance(table, dict):
                 self.update({f"{name}.{key}": value for key, value in table.items()})
-            elif name == "layer" and isinstance(table, list | tuple):
-                for number, layer in enumerate(table, start=1):
-                    self.update(Entries({f"layer.{number}": layer}))
-                    self.materials += [f"layer.{number}"] if isinstance(layer, dict) else []
+            elif name in LISTS and isinstance(table, list | tuple):
+                for number, entry in enumerate(table, start=1):
+                    self.update(Entries({f"{name}.{number}": entry}))
+                    self.materials += [f"layer.{number}"] if name == "layer" and isinstance(entry, dict) else []
 
     def number(self, key: str, default: float = nan) -> float:
         """NaN where the value is no sane number, so that no comparison with it holds."""

@@ -5,6 +5,7 @@ from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
 
+from transcool.case.entries import LISTS
 from transcool.case.keys import Curve
 from transcool.errors import InputError, suggest
 
@@ -16,7 +17,6 @@ _KINDS = {
     "string_type": "text in quotes",
     "finite_number": "a finite number",
     "model_type": "a table of keys",
-    "tuple_type": "a list of tables, each headed [[layer]]",
 }
 
 
@@ -34,7 +34,7 @@ def describe(error: ValidationError, root: type[BaseModel], prefix: str = "") ->
 
 
 def _dotted(location: Sequence[int | str]) -> str:
-    if location and location[0] == "layer":  # Layers count from 1, as in --set.
+    if location and location[0] in LISTS:  # They count from 1, as in --set.
         location = [str(part + 1) if isinstance(part, int) else part for part in location]
     return "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in location).lstrip(".")
 
@@ -50,6 +50,8 @@ def _explain(fault: Any, root: type[BaseModel]) -> str:
         return f"unknown key; {_nearest_key(fault['loc'], root)}"
     if kind == "literal_error":
         return f"{shown} is not an option; choose {context['expected']}"
+    if kind == "tuple_type":
+        return f"{shown} must be a list of tables, each headed [[{fault['loc'][0]}]]"
     if kind in _KINDS:
         return f"{shown} must be {_KINDS[kind]}"
     for bound in _BOUNDS.keys() & context.keys():
@@ -61,7 +63,7 @@ def _nearest_key(location: Sequence[int | str], root: type[BaseModel]) -> str:
     *parents, name = (part for part in location if isinstance(part, str))
     keys = list(key_paths(root))
     siblings = [key[-1] for key in keys if list(key[:-1]) == parents]
-    elsewhere = [".".join(key) for key in keys if key[-1] == name and key[0] != "layer"]
+    elsewhere = [".".join(key) for key in keys if key[-1] == name and key[0] not in LISTS]
     if not elsewhere:
         return suggest(name, siblings)
     # A key of that very name in another table may be another thing's: the coolant's conductivity is not the solid's.

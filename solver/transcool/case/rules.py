@@ -7,6 +7,7 @@ from transcool.case.entries import Entries
 from transcool.case.gas_rules import gas_contradictions
 from transcool.case.material_rules import material_contradictions
 from transcool.case.methods import Coupling
+from transcool.case.probes import probe_contradictions
 from transcool.case.transient_rules import transient_contradictions
 from transcool.case.wall import COOLANT_CONSTANTS, USUAL_COLUMNS
 from transcool.limits import MAX_COLUMNS, MAX_COUPLED_COLUMNS
@@ -22,6 +23,7 @@ def contradictions(tables: Mapping[str, Any]) -> Iterator[str]:
     if len(missing) < len(_WALL_TABLES) or "hot_gas" not in tables or {"radiation", "transient"} & present:
         yield from (f"{name}: missing; a porous wall needs [material], [sample] and [coolant]" for name in missing)
     yield from material_contradictions(entries)
+    yield from probe_contradictions(entries)
     yield from transient_contradictions(entries)
     if "coolant" in tables:
         yield from _properties(entries)

@@ -6,6 +6,7 @@ from functools import cached_property
 from transcool.case.hot_gas import HotGas
 from transcool.case.keys import Curve, Table, number
 from transcool.case.methods import Model, Transient
+from transcool.case.probes import Probe
 from transcool.case.wall import Coolant, Layer, Radiation, Sample
 
 
@@ -23,6 +24,7 @@ class WallCase:
     transient: Transient | None
     layered: bool
     """Whether the case lists layers, and so names its keys by their numbers."""
+    probes: tuple[Probe, ...] = ()
 
     @property
     def thickness(self) -> float:
