@@ -76,7 +76,7 @@ def hotter_state_under_loads(wall: AssembledWall, found: Columns, loads: FaceLoa
         hottest = np.sort(np.argsort(wall.comm.join(found.solid_temperature))[-most:])
         independent = replace(case, model=case.model.model_copy(update={"lateral_conduction": False}))
         with holding_warnings():  # They were given already.
-            wall = build_wall(independent, wall.surface.part(hottest), wall.comm, evolves=True)
+            wall = build_wall(replace(independent, probes=()), wall.surface.part(hottest), wall.comm, evolves=True)
         loads = replace(loads, **{name: values[hottest] for name, values in vars(loads).items() if values is not None})
     given, robin, _ = forcing_of(loads, wall.share, blown=case.model.blowing_correction)
     hot = wall.held_at(wall.comm.max(found.reservoir_pressure))

@@ -130,6 +130,8 @@ def make_result(
         case = variant(case, {"model.lateral_conduction": domains.wall.lateral_conduction})
         summary |= wall_figures(case, domains.wall, columns)
         summary |= sample_figures(domains.wall, columns, domains.uncooled)
+        if case.probe:
+            summary["probes"] = domains.wall.probes.read(columns)
         for note in summary["out_of_range"]:
             _log.warning("%s", note)
     elif domains.flow:

@@ -16,6 +16,7 @@ from transcool.interface import Array, Loads
 from transcool.limits import MAX_COUPLED_COLUMNS, MAX_NUMERICAL_COLUMNS
 from transcool.parallel import ALONE, Communicator
 from transcool.porous.closed_form import has_constants, medium_of
+from transcool.porous.probes import Probes, place_probes
 from transcool.porous.solution import Columns, Place, Robin, ScaledWall, Wall, checked
 from transcool.porous.supply import Supply, supply_of
 from transcool.properties.curves import value_at, values_of
@@ -40,6 +41,7 @@ class AssembledWall:
     """Whether coolant flows in each layer, under each face of the whole surface."""
     supply: Supply
     model: Wall
+    probes: Probes
 
     @property
     def share(self) -> slice:
@@ -115,7 +117,9 @@ def build_wall(
     lateral = _conducts_laterally(case, surface, even)
     linked = lateral and (case.model.porous == "2d" or can_conduct_laterally(case))
     faces = Faces(x, surface.areas, passable, surface.part(share).place, surface, linked, even)
-    return AssembledWall(case, surface, comm, lateral, passable, supply, model_of(case, faces, supply, comm, evolves))
+    probes = place_probes(case, surface, x, linked, comm)
+    model = model_of(case, faces, supply, comm, evolves)
+    return AssembledWall(case, surface, comm, lateral, passable, supply, model, probes)
 
 
 class Faces(NamedTuple):

@@ -30,6 +30,8 @@ class Row:
     mass_flow: float
     reservoir_pressure: float
     coolant_used: float
+    probes: Mapping[str, float]
+    """By name; each is a column."""
 
 
 @dataclass(frozen=True)
@@ -118,6 +120,7 @@ class Record:
             reservoir_pressure=interior.fields.problem.supply.reservoir_pressure
             or comm.max(columns.reservoir_pressure),
             coolant_used=totals.mass,
+            probes=wall.probes.read(columns),
         )
         findings = findings_of(columns)
         assert findings.pore_mach_number is not None
