@@ -110,6 +110,8 @@ def _wall_lines(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     is_transient = "peak_time" in summary
     when = f", t = {summary['peak_time']:.4g} s" if is_transient else ""
     yield "Peak temperature", f"{_peak(summary)} K at {where}{when}"
+    for name, temperature in summary.get("probes", {}).items():
+        yield f"Probe {name}", f"{temperature:.1f} K{' at the end' * is_transient}"
     blowing = "" if summary["blowing_ratio"] is None else f", a blowing ratio of {100 * summary['blowing_ratio']:.3g}%"
     used = f"{1e3 * summary['coolant_used']:.4g} g in all; at the end " if is_transient else ""
     yield "Coolant", f"{used}{1e3 * summary['mass_flow']:.4g} g/s{blowing}"

@@ -51,7 +51,7 @@ def write_rows(path: Path, rows: Sequence[Mapping[str, Any]]) -> None:
     """Write records with the same keys. None becomes an empty cell."""
     with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
         writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
-        writer.writeheader()
+        writer.writerow({name: _cell(name) for name in rows[0]})
         writer.writerows({key: _cell(value) for key, value in row.items()} for row in rows)
 
 

@@ -175,7 +175,8 @@ def _solve(case: Case, loads: "LoadFile | None", names: list[str], task: tuple[s
             summary = (run(varied) if loads is None else solve_under(varied, loads)).summary
     except TranscoolError as error:
         summary = {"failure": " ".join(str(error).split())}
-    figures = {name: None if summary["failure"] else summary.get(name) for name in names}
+    found = {**summary, **summary.get("probes", {})}
+    figures = {name: None if summary["failure"] else found.get(name) for name in names}
     row = {"converged": not summary["failure"], **figures, "failure": summary["failure"]}
     return key, row, [record.getMessage() for record in warnings]
 
@@ -191,6 +192,7 @@ def _figure_names(case: Case, loads: "LoadFile | None", points: list[Row]) -> li
         _HOTTER,
         *["peak_time", "coolant_used"] * is_transient,
         *_OF_THE_SAMPLE,
+        *(probe.name for probe in case.probe or ()),
     ]
 
 

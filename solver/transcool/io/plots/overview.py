@@ -11,6 +11,7 @@ from transcool.coupling import Result, domains_of
 from transcool.io.fields import Layers, cut_layers
 from transcool.io.plots.gas import gas_panels
 from transcool.io.plots.history import history_panels
+from transcool.io.plots.probes import draw_probes
 from transcool.io.plots.style import NEUTRAL, SOLID, Panel, picture
 from transcool.io.plots.wall import wall_panels
 from transcool.parallel import ALONE
@@ -29,6 +30,8 @@ def draw_overview(path: Path, result: Result, layers: Layers | None) -> None:
         panels += wall_panels(wall, record.peak.columns, cut_layers(wall, record.peak.columns))
     elif wall and result.columns and layers:
         panels += wall_panels(wall, result.columns, layers)
+    if result.case.probe:
+        panels.append(partial(draw_probes, result))
     if result.history and not record:
         panels.append(partial(_convergence, result))
     comm = wall.comm if wall else ALONE
