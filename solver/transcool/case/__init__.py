@@ -8,10 +8,11 @@ from transcool.case.methods import Coupling
 from transcool.case.plausibility import implausible_values
 from transcool.case.probes import Probe
 from transcool.case.versions import library_versions
-from transcool.case.wall import USUAL_COLUMNS, Coolant, Layer, Radiation, Sample
+from transcool.case.wall import ESTIMABLE, USUAL_COLUMNS, Coolant, Layer, Radiation, Sample
 from transcool.case.wall_case import WallCase
 
 __all__ = [
+    "ESTIMABLE",
     "USUAL_COLUMNS",
     "Case",
     "Coolant",

@@ -102,5 +102,5 @@ def store_case(case: Case, folder: Path, prefix: str = "", *, resolved: bool = T
 def _resolve_lateral_values(material: dict[str, Any]) -> None:
     """A table goes on following, since a lateral value cannot take every table that its leader can."""
     for lateral, leader in (("lateral_conductivity", "solid_conductivity"), ("lateral_permeability", "permeability")):
-        if isinstance(material[leader], float):
+        if isinstance(material.get(leader), float):
             material.setdefault(lateral, material[leader])

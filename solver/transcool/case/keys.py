@@ -213,9 +213,9 @@ def names_a_file(value: Any) -> bool:
     return not (isinstance(value["file"], Path) and isinstance(value.get("value"), tuple))
 
 
-def number(value: float | Curve) -> float:
+def number(value: float | Curve | None) -> float:
     """A value that cannot be a table here, such as one against time in a case at one time."""
-    assert not isinstance(value, Curve)
+    assert value is not None and not isinstance(value, Curve)
     return value
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from transcool.case.entries import Entries
 from transcool.case.keys import Curve, key_of
-from transcool.case.wall import Material
+from transcool.case.wall import ESTIMABLE, Material
 from transcool.limits import MAX_LAYERS
 
 _LEAST_POROSITY = 1e-4
@@ -22,12 +22,22 @@ def material_contradictions(entries: Entries) -> Iterator[str]:
     elif {"material", "sample"} <= entries.tables and "sample.thickness" not in entries:
         yield "sample.thickness: missing; add it"
     for name in entries.materials:
-        permeability = _as_curve(entries.get(f"{name}.permeability"), "permeability")
+        yield from _left_out(entries, name)
+        estimate = _LEAST_PERMEABILITY if f"{name}.particle_diameter" in entries else None  # It is nowhere 0.
+        permeability = _as_curve(entries.get(f"{name}.permeability", estimate), "permeability")
         porosity = _as_curve(entries.get(f"{name}.porosity"), "porosity")
         if permeability:
             yield from _solid_stretches(name, permeability)
         if permeability and porosity:
             yield from _pores(name, permeability, porosity)
+
+
+def _left_out(entries: Entries, name: str) -> Iterator[str]:
+    missing = [key for key in ESTIMABLE if f"{name}.{key}" not in entries]
+    if f"{name}.particle_diameter" not in entries:
+        yield from (f"{name}.{key}: missing; add it, or particle_diameter for an estimate" for key in missing)
+    elif "volumetric_heat_transfer" in missing and not {"coolant.conductivity", "coolant.fluid"} & entries.keys():
+        yield f"coolant.conductivity: missing; the estimate of {name}.volumetric_heat_transfer needs it, in W/(m K)"
 
 
 def _layering(entries: Entries, count: int) -> Iterator[str]:

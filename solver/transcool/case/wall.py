@@ -29,6 +29,9 @@ def _conductivity(meaning: str, **more: Any) -> Key:
 
 COOLANT_CONSTANTS = ("coolant.gas_constant", "coolant.specific_heat", "coolant.viscosity", "coolant.conductivity")
 
+ESTIMABLE = ("permeability", "forchheimer", "volumetric_heat_transfer")
+"""The keys of a material that `particle_diameter` can stand for."""
+
 _PERCENT = UnitMistake(1, 100, "percent", 0.01)
 _THICKNESS = Key("L, from the back face to the hot face", "m", at_least=1e-6, below=1, mistake=millimetres(0.5))
 _Varying = float | Curve
@@ -51,7 +54,7 @@ class Material(Table):
         _Varying, Key("φ, the pores' share of the volume", at_least=0, below=1, mistake=_PERCENT, against=("x",))
     ]
     permeability: Annotated[
-        _Varying,
+        _Varying | None,
         Key(
             "Darcy's permeability through the wall; 0 on a solid stretch",
             "m²",
@@ -59,9 +62,9 @@ class Material(Table):
             at_most=1e-4,
             against=("x",),
         ),
-    ]
+    ] = None
     forchheimer: Annotated[
-        _Varying,
+        _Varying | None,
         Key(
             "the Forchheimer coefficient: a large one means little drag by eddies",
             "m",
@@ -69,7 +72,7 @@ class Material(Table):
             at_most=1e30,
             against=("x",),
         ),
-    ]
+    ] = None
     solid_conductivity: Annotated[
         _Varying,
         _conductivity(
@@ -77,7 +80,7 @@ class Material(Table):
         ),
     ]
     volumetric_heat_transfer: Annotated[
-        _Varying,
+        _Varying | None,
         Key(
             "hv, the heat that solid and coolant exchange, per volume and kelvin",
             "W/(m³ K)",
@@ -85,7 +88,19 @@ class Material(Table):
             at_most=1e14,
             against=("x", "mass_flux"),
         ),
-    ]
+    ] = None
+    particle_diameter: Annotated[
+        _Varying | None,
+        Key(
+            "estimates whichever of `permeability`, `forchheimer` and `volumetric_heat_transfer` is left out; without "
+            "it, they are required",
+            "m",
+            at_least=1e-6,
+            at_most=0.02,
+            mistake=millimetres(5e-3),
+            against=("x",),
+        ),
+    ] = None
     lateral_conductivity: Annotated[
         _Varying | None,
         _conductivity(
@@ -118,6 +133,7 @@ class Material(Table):
     @property
     def permeability_along(self) -> _Varying:
         """The permeability along the wall, m²."""
+        assert self.permeability is not None
         return self.permeability if self.lateral_permeability is None else self.lateral_permeability
 
 

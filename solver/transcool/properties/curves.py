@@ -35,8 +35,10 @@ def integral_to(varying: Varying, argument: Array) -> Array:
     return _from_first_point(varying, argument) - _from_first_point(varying, np.zeros(1))[0]
 
 
-def values_of(varying: Varying) -> tuple[float, ...]:
-    """The values at all its points."""
+def values_of(varying: Varying | None) -> tuple[float, ...]:
+    """The values at all its points; none of a key that is left out."""
+    if varying is None:
+        return ()
     return varying.value if isinstance(varying, Curve) else (varying,)
 
 

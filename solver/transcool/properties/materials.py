@@ -1,11 +1,21 @@
-"""What follows from a wall's materials along x."""
+"""What follows from a wall's materials: their features along x, and the estimates from a particle diameter."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
-from transcool.case import Curve, Layer
-from transcool.properties.curves import slope_at, steps_of, value_at
+from transcool.case import ESTIMABLE, Curve, Layer, WallCase
+from transcool.interface import Array
+from transcool.properties.choice import coolant_model
+from transcool.properties.curves import Varying, slope_at, steps_of, value_at
+from transcool.properties.laws.packed_bed import ergun_forchheimer, ergun_permeability, wakao_kaguei_exchange
+
+_MASS_FLUXES = np.r_[0, np.geomspace(1e-5, 1e3, 97)]
+"""kg/(m² s). Between them, hv is linear within 0.1%."""
+_POINTS_A_PIECE = 65
+_USUAL_PRESSURE = 1e5
 
 
 def material_steps(layers: Sequence[Layer]) -> list[float]:
@@ -25,3 +35,53 @@ def material_kinks(layers: Sequence[Layer]) -> list[tuple[float, float]]:
 
 def _curves_along_x(layers: Sequence[Layer]) -> list[Curve]:
     return [value for layer in layers for _, value in layer if isinstance(value, Curve) and value.argument == "x"]
+
+
+def with_estimates(wall: WallCase) -> WallCase:
+    """The wall with each value that its particle diameters stand for."""
+    return replace(wall, layers=tuple(layer.model_copy(update=estimates_of(layer, wall)) for layer in wall.layers))
+
+
+def estimates_of(layer: Layer, wall: WallCase) -> dict[str, Varying]:
+    """For the keys that the layer leaves out.
+
+    A table has one argument. So hv follows the mass flux in a uniform layer, and x in a graded one, where it is that
+    of a coolant at rest: the least that it can be.
+    """
+    missing = [key for key in ESTIMABLE if getattr(layer, key) is None]
+    if not missing:
+        return {}
+    assert layer.particle_diameter is not None
+    x, sides = _samples([value for value in (layer.particle_diameter, layer.porosity) if isinstance(value, Curve)])
+    diameter = value_at(layer.particle_diameter, sides)
+    porosity = np.maximum(value_at(layer.porosity, sides), 1e-4)  # A solid stretch may have none.
+
+    def along_x(values: Array) -> Varying:
+        return Curve(x=tuple(x.tolist()), value=tuple(values.tolist())) if len(x) > 1 else float(values[0])
+
+    def estimate(key: str) -> Varying:
+        if key != "volumetric_heat_transfer":
+            return along_x((ergun_permeability if key == "permeability" else ergun_forchheimer)(diameter, porosity))
+        if len(x) > 1:
+            return along_x(_exchange(wall, diameter, porosity, np.zeros(1)))
+        values = _exchange(wall, diameter, porosity, _MASS_FLUXES)
+        return Curve(mass_flux=tuple(_MASS_FLUXES.tolist()), value=tuple(values.tolist()))
+
+    return {key: estimate(key) for key in missing}
+
+
+def _exchange(wall: WallCase, diameter: Array, porosity: Array, mass_flux: Array) -> Array:
+    """With the properties of the coolant as it is supplied."""
+    pressure = wall.reservoir_pressure or _USUAL_PRESSURE
+    coolant = coolant_model(wall.coolant).state(np.array([wall.coolant_temperature]), np.array([pressure]))
+    prandtl = coolant.viscosity * coolant.specific_heat / coolant.conductivity
+    reynolds = mass_flux * diameter / coolant.viscosity
+    return wakao_kaguei_exchange(diameter, porosity, coolant.conductivity, reynolds, prandtl)
+
+
+def _samples(curves: Sequence[Curve]) -> tuple[Array, Array]:
+    """The x of a table that follows a function of these, and where to evaluate them: on either side of a step."""
+    corners = sorted({x for curve in curves for x in curve.points}) or [0.0]
+    x = np.unique(np.concatenate([corners, *(np.linspace(*piece, _POINTS_A_PIECE) for piece in pairwise(corners))]))
+    steps = np.unique([step for curve in curves for step in steps_of(curve)])
+    return np.sort(np.r_[x, steps]), np.sort(np.r_[x, np.nextafter(steps, -np.inf)])
