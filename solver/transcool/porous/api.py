@@ -13,6 +13,7 @@ from transcool.parallel import ALONE
 from transcool.porous.assembly import Faces, model_of
 from transcool.porous.solution import Columns, Robin, checked, findings_of
 from transcool.porous.supply import Supply, supply_of
+from transcool.properties.materials import with_estimates
 from transcool.ranges import RANGES, check_range
 from transcool.threads import in_pieces
 
@@ -50,6 +51,7 @@ def solve_columns(
     """
     wall = wall_of(case)
     _check_without_positions(wall)
+    wall = with_estimates(wall)
     if case.transient is not None:
         raise InputError("solve_columns finds steady states; remove [transient], or give the loads to transcool.run")
     given = _given_loads(heat_flux, pressure, heat_transfer_coefficient, recovery_temperature)

@@ -20,7 +20,7 @@ from transcool.porous.probes import Probes, place_probes
 from transcool.porous.solution import Columns, Place, Robin, ScaledWall, Wall, checked
 from transcool.porous.supply import Supply, supply_of
 from transcool.properties.curves import value_at, values_of
-from transcool.properties.materials import material_steps
+from transcool.properties.materials import material_steps, with_estimates
 
 if TYPE_CHECKING:
     from transcool.porous.numerical import NumericalWall
@@ -103,6 +103,7 @@ def build_wall(
 
     A wall that `evolves` must take any state that its loads may drive it to, and remember it.
     """
+    case = with_estimates(case)
     share = comm.share(len(surface))
     x = _x_of(case, surface)
     if case.model.porous == "2d":
@@ -216,7 +217,7 @@ def _warn_of_missed_stretches(case: WallCase, x: Array) -> None:
 
 def _passable(case: WallCase, surface: Surface, x: Array) -> NDArray[np.bool_]:
     """Whether each layer under each face lies on a way from the back face to the hot face."""
-    permeable = np.column_stack([value_at(layer.permeability, x) > 0 for layer in case.layers])
+    permeable = np.column_stack([value_at(layer.permeability or 0.0, x) > 0 for layer in case.layers])
     whole = permeable.all(axis=1, keepdims=True)
     if case.model.porous != "2d" or (permeable == whole).all():
         return np.broadcast_to(whole, permeable.shape)
