@@ -44,6 +44,7 @@ def conclude(result: "Result", out: Path, *, speaks: bool = True) -> None:
         _show(
             [
                 *_contour_lines(result),
+                *_estimate_lines(result),
                 *_sizing_lines(result),
                 *_coupling_lines(result),
                 *wall,
@@ -76,6 +77,29 @@ def _contour_lines(result: "Result") -> Iterator[tuple[str, str]]:
     if move.distance < 1e-9:
         smoothing = "does not move the wall"
     yield "Contour", f"{_length(np.ptp(gas.contour.x))} long; smoothing {smoothing}"
+
+
+def _estimate_lines(result: "Result") -> Iterator[tuple[str, str]]:
+    from transcool.case import Curve, unit_of, wall_of
+    from transcool.properties.curves import values_of
+    from transcool.properties.materials import estimates_of
+
+    if result.columns is None:
+        return
+    wall = wall_of(result.case)
+    mass_flux = result.summary["largest_mass_flux"]
+    for index, layer in enumerate(wall.layers):
+        for name, estimate in estimates_of(layer, wall).items():
+            key = f"{wall.name_of(index)}.{name}"
+            values = values_of(estimate)
+            where = ""
+            if isinstance(estimate, Curve) and estimate.argument == "mass_flux":
+                values = (float(estimate.at(mass_flux)),)
+                where = f" at {mass_flux:.3g} kg/(m² s)"
+            elif name == "volumetric_heat_transfer":
+                where = " for a coolant at rest"
+            span = " to ".join(dict.fromkeys(f"{value:.3g}" for value in (min(values), max(values))))
+            yield "Estimate", f"{key} = {span} {unit_of(key)}{where}, from the particle diameter"
 
 
 def _length(metres: float) -> str:
