@@ -1,6 +1,17 @@
 """The case: its tables, and reading and checking them."""
 
-from transcool.case.case import Case, case_at, case_keys, declaration, gas_of, timetables_of, unit_of, variant, wall_of
+from transcool.case.case import (
+    Case,
+    case_at,
+    case_keys,
+    declaration,
+    gas_of,
+    numeric_keys,
+    timetables_of,
+    unit_of,
+    variant,
+    wall_of,
+)
 from transcool.case.files import case_text, example_case, example_text, load_case, store_case, stored_names
 from transcool.case.hot_gas import HotGas
 from transcool.case.keys import Curve
@@ -34,6 +45,7 @@ __all__ = [
     "implausible_values",
     "library_versions",
     "load_case",
+    "numeric_keys",
     "store_case",
     "stored_names",
     "timetables_of",

@@ -9,13 +9,14 @@ from typing import Any, get_args
 import numpy as np
 from pydantic import BaseModel, ValidationError
 
-from transcool.case.entries import LISTS, split_key
+from transcool.case.entries import LISTS, Entries, split_key
 from transcool.case.hot_gas import HotGas
 from transcool.case.keys import Curve, Key, Table, key_of
 from transcool.case.methods import Coupling, Model, Transient
 from transcool.case.probes import Probe
 from transcool.case.problems import describe, refuse
 from transcool.case.rules import contradictions
+from transcool.case.uncertainty import Uncertainty, by_dotted_key, uncertainty_problems
 from transcool.case.wall import Coolant, Layer, Material, Radiation, Sample
 from transcool.case.wall_case import WallCase
 from transcool.errors import InputError, suggest
@@ -45,6 +46,7 @@ class Case(Table):
     probe: tuple[Probe, ...] | None = None
     model: Model = Model()
     coupling: Coupling = Coupling()
+    uncertainty: Uncertainty | None = None
 
     def __init__(self, /, **tables: Any) -> None:
         from transcool.case.plausibility import implausible_values
@@ -59,10 +61,14 @@ class Case(Table):
         plain = {name: _plain(table) for name, table in tables.items() if table is not None}
         plain = _plain(with_files_read(plain, Path(), {}))
         problems = []
+        if "uncertainty" in plain:
+            problems = list(uncertainty_problems(plain["uncertainty"], Entries(plain), numeric_keys(plain)))
+        if problems:
+            del plain["uncertainty"]
         try:
             super().__init__(**plain)
         except ValidationError as error:
-            problems = describe(error, Case)
+            problems += describe(error, Case)
         refuse(problems + list(contradictions(plain)))
 
     def replace(self, values: Mapping[str, Any]) -> "Case":
@@ -124,7 +130,19 @@ def timetables_of(case: Case) -> dict[str, Curve]:
 def case_keys() -> Mapping[str, Key]:
     """The declaration of every key, by its name `table.key`."""
     tables = {name: _table_in(field.annotation) for name, field in Case.model_fields.items()}
+    del tables["uncertainty"]
     return {f"{name}.{key}": key_of(table, key) for name, table in tables.items() for key in table.model_fields}
+
+
+def numeric_keys(tables: Mapping[str, Any]) -> list[str]:
+    """The dotted keys that take any number within their bounds, in a case with these tables."""
+    keys = []
+    for dotted, declared in case_keys().items():
+        name, _, key = split_key(dotted)
+        count = len(tables[name]) if isinstance(tables.get(name), list | tuple) else 0
+        if declared.is_continuous:
+            keys += [f"{name}.{number + 1}.{key}" for number in range(count)] if name in LISTS else [dotted]
+    return keys
 
 
 def _table_in(annotation: Any) -> type[Table]:
@@ -180,6 +198,8 @@ def override(tables: Mapping[str, Any], values: Mapping[str, Any], *, displace: 
         name, _, key = split_key(dotted)
         if name in LISTS and key:
             result[name] = _with_listed_key(result.get(name), dotted, value)
+        elif name == "uncertainty" and key and isinstance(spreads := result.get(name, {}), dict):
+            result[name] = by_dotted_key(spreads) | {key: value}
         elif value is None and declaration(dotted) is None and dotted not in Case.model_fields:
             raise InputError(f"{dotted}: unknown key; {suggest(dotted, case_keys() if key else Case.model_fields)}")
         elif not key:
@@ -207,7 +227,7 @@ def _with_listed_key(tables: Any, dotted: str, value: Any) -> list[Any]:
 def _plain(value: Any) -> Any:
     """Built-in types, without the keys that are None."""
     if isinstance(value, BaseModel):
-        return value.model_dump(exclude_unset=True)
+        return _plain(value.model_dump(exclude_unset=True))
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items() if item is not None}
     if isinstance(value, list | tuple):

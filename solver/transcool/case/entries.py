@@ -35,7 +35,7 @@ class Entries(dict[str, Any]):
         self.materials = ["material"] if isinstance(tables.get("material"), dict) else []
         """The names of the tables that describe a material."""
         for name, table in tables.items():
-            if isinstance(table, dict):
+            if isinstance(table, dict) and name != "uncertainty":  # Its keys are those of the others.
                 self.update({f"{name}.{key}": value for key, value in table.items()})
             elif name in LISTS and isinstance(table, list | tuple):
                 for number, entry in enumerate(table, start=1):

@@ -108,6 +108,11 @@ class Key:
     follows: str | None = None
     """The dotted key on which its default depends."""
 
+    @property
+    def is_continuous(self) -> bool:
+        """Whether it takes any number within its bounds."""
+        return (self.at_least is not None or self.above is not None) and not self.whole
+
     def hint(self, value: Any) -> str | None:
         """A remedy, if the value looks like one in another unit."""
         mistake = self.mistake
@@ -119,9 +124,9 @@ class Key:
         return f"if you meant {mistake.unit}, write {meant:g} ({self.unit or 'as a fraction'})"
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
-        is_number = self.at_least is not None or self.above is not None
+        is_numeric = self.is_continuous or self.whole
         schema = handler(source)
-        return core_schema.no_info_before_validator_function(self.checked, schema) if is_number else schema
+        return core_schema.no_info_before_validator_function(self.checked, schema) if is_numeric else schema
 
     def checked(self, value: Any) -> Any:
         """The value as a case holds it. Raises `ValueError` with the fault and the remedy."""
@@ -135,7 +140,7 @@ class Key:
             value = int(value)
         if self.whole and type(value) is not int:
             raise ValueError(" or ".join([f"{value!r:.60} must be a whole number", *(f'"{w}"' for w in self.words)]))
-        if not _is_number(value):
+        if not is_number(value):
             raise PydanticKnownError("finite_number" if isinstance(value, float) else "float_type")
         self._check_range(value)
         return value
@@ -224,7 +229,8 @@ def key_of(table: type[BaseModel], name: str) -> Key:
     return next(entry for entry in table.model_fields[name].metadata if isinstance(entry, Key))
 
 
-def _is_number(value: Any) -> bool:
+def is_number(value: Any) -> bool:
+    """Whether an unchecked value is a finite number."""
     if isinstance(value, float):
         return isfinite(value)
     return type(value) is int and abs(value) < 1e300
@@ -232,7 +238,7 @@ def _is_number(value: Any) -> bool:
 
 def _numbers(table: Mapping[str, Any], name: str) -> tuple[float, ...]:
     entries = table[name]
-    if not (isinstance(entries, list | tuple) and entries and all(_is_number(entry) for entry in entries)):
+    if not (isinstance(entries, list | tuple) and entries and all(is_number(entry) for entry in entries)):
         raise ValueError(f"its {name} must be a list of finite numbers, such as [300, 1000]")
     if max(map(abs, entries)) > 1e30:
         raise ValueError(f"its {name} must stay below 1e30")
