@@ -4,8 +4,7 @@ import hashlib
 import itertools
 import logging
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Collection, Iterable, Mapping
 from functools import partial
 from math import prod
 from os import PathLike
@@ -22,8 +21,8 @@ from transcool.io.folder import check_folder, publishing
 from transcool.io.journal import Journal
 from transcool.io.tables import write_rows
 from transcool.limits import MAX_SWEEP_POINTS
-from transcool.logs import holding_warnings
 from transcool.parallel import ALONE, Communicator
+from transcool.studies.model import quietly
 from transcool.studies.running import loads_for, solve_under
 from transcool.studies.search import check_leaves_supply
 from transcool.studies.workers import spread
@@ -170,7 +169,7 @@ def _solve(case: Case, loads: "LoadFile | None", names: list[str], task: tuple[s
     """The task's key, its row, and its warnings, which a worker cannot show."""
     key, point = task
     try:
-        with _without_iteration_log(), holding_warnings() as warnings:
+        with quietly() as warnings:
             varied = variant(case, point)
             summary = (run(varied) if loads is None else solve_under(varied, loads)).summary
     except TranscoolError as error:
@@ -203,17 +202,6 @@ def _warn_once(warnings: list[str], point: Row, warned: set[str]) -> None:
         if kind not in warned:
             warned.add(kind)
             _log.warning("At %s, and perhaps at other points: %s", _describe(point), warning)
-
-
-@contextmanager
-def _without_iteration_log() -> Iterator[None]:
-    logger = logging.getLogger("transcool.coupling")
-    level = logger.level
-    logger.setLevel(logging.WARNING)
-    try:
-        yield
-    finally:
-        logger.setLevel(level)
 
 
 def _describe(point: Row) -> str:
