@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from transcool.io.loads import read_loads
     from transcool.io.results import write_results
     from transcool.porous import Columns, solve_columns
+    from transcool.studies.fitting import fit
     from transcool.studies.running import run
     from transcool.studies.sizing import size
     from transcool.studies.sweeping import sweep
@@ -26,6 +27,7 @@ __all__ = [
     "Result",
     "SolutionError",
     "__version__",
+    "fit",
     "load_case",
     "read_loads",
     "run",
@@ -45,6 +47,7 @@ _HOMES = {
     "write_results": "io.results",
     "Columns": "porous",
     "solve_columns": "porous",
+    "fit": "studies.fitting",
     "size": "studies.sizing",
     "sweep": "studies.sweeping",
 }

@@ -18,7 +18,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     def command(comm: "Communicator") -> None:
         from transcool.cli import commands
 
-        if arguments.command == "sweep" or getattr(arguments, "loads", None):
+        if arguments.command == "sweep" or (arguments.command in ("wall", "size") and arguments.loads):
             getattr(commands, arguments.command)(arguments, comm)
             return
         with comm.together():

@@ -50,6 +50,30 @@ def build_parser() -> ArgumentParser:
     sweep.add_argument("--workers", type=int, metavar="N", help="local processes (default: one for each core)")
     _add_load_options(sweep, required=False)
 
+    fit = add("fit", "find the values of some keys from measured pressures, flows and probes", with_case=True)
+    fit.add_argument(
+        "--data", type=Path, required=True, metavar="FILE", help="a table with a row for each test or time"
+    )
+    fit.add_argument(
+        "--vary",
+        type=_unknown,
+        action="append",
+        default=[],
+        metavar="KEY[=LOW:HIGH]",
+        help="a key to fit; may be repeated. Without any, the case is only compared with the data",
+    )
+    fit.add_argument(
+        "--error",
+        dest="errors",
+        type=_deviation,
+        action="append",
+        default=[],
+        metavar="NAME=SIGMA",
+        help="one deviation of a measured column, in SI units; may be repeated",
+    )
+    fit.add_argument("--workers", type=int, metavar="N", help="local processes (default: one for each core)")
+    _add_load_options(fit, required=False)
+
     add_output_options(add("paper", "repeat the ten simulations of Müller and Rom, arXiv:2208.13502"))
     add("doctor", "say which of MPI, preCICE, SU2 and OpenFOAM work here")
     return parser
@@ -112,6 +136,23 @@ def _variation(text: str) -> tuple[str, list[Any]]:
         else:
             listed[-1] += character
     return key, [_value(value) for value in listed]
+
+
+def _unknown(text: str) -> tuple[str, tuple[float, float] | None]:
+    key, equals, bounds = text.partition("=")
+    low, _, high = bounds.partition(":")
+    try:
+        return key.strip(), (float(low), float(high)) if equals else None
+    except ValueError:
+        example = "material.permeability or material.permeability=1e-14:1e-11"
+        raise ArgumentTypeError(f"{text!r} must be a key, perhaps with two bounds, like {example}") from None
+
+
+def _deviation(text: str) -> tuple[str, Any]:
+    name, _, deviation = text.rpartition("=")  # A probe's name may hold any sign.
+    if not name.strip():
+        raise ArgumentTypeError(f"{text!r} must be a measured name, = and a deviation, like pressure_drop=50")
+    return name.strip(), _value(deviation)
 
 
 def _split(text: str, example: str = "coolant.mass_flow=0.005") -> tuple[str, str]:

@@ -98,6 +98,26 @@ def sweep(arguments: Namespace, comm: Communicator) -> None:
         raise SolutionError(f"No point of the sweep has a solution. The first failed so: {rows[0]['failure']}")
 
 
+def fit(arguments: Namespace) -> None:
+    vary = dict(arguments.vary)
+    if len(vary) < len(arguments.vary):
+        raise InputError("--vary names a key twice; give each one once")
+    with showing_progress():
+        case = _case(arguments)
+        loads = read_if_given(arguments)
+        from transcool.io.folder import check_folder
+        from transcool.io.results import check_results_folder, write_results
+        from transcool.studies.fitting import fit_quietly
+
+        has_gas = loads is None and case.hot_gas is not None
+        check_results_folder(arguments.out, case, arguments.plots, gas=has_gas, history=has_gas)
+        check_folder(arguments.out, ["fit.csv", *["fit.png"] * arguments.plots])
+        result = fit_quietly(case, arguments.data, vary, dict(arguments.errors), loads, arguments.workers)
+        write_results(result, arguments.out, plots=arguments.plots)
+    show_origins(loads, case)
+    report.show_fit(result, arguments.out)
+
+
 def paper(arguments: Namespace) -> None:
     with showing_progress():
         from transcool.studies.paper import repeat_paper

@@ -14,6 +14,7 @@ from transcool.errors import SolutionError
 
 if TYPE_CHECKING:
     from transcool.coupling import Result
+    from transcool.io.comparison import Residual
     from transcool.studies.paper import Comparison
 
 _MOST_ROWS_SHOWN = 30
@@ -224,6 +225,38 @@ def show_sweep(rows: Sequence[Mapping[str, Any]], keys: Sequence[str], out: Path
     failed = sum(not row["converged"] for row in rows)
     reasons = f"; {failed} failed, for the reasons in its last column" if failed else ""
     print(f"All {len(rows)} points are in {out / 'sweep.csv'}{reasons}.")
+
+
+def show_fit(result: "Result", out: Path) -> None:
+    """Print the residuals, or their start if they are many, then the values, and what speaks against them."""
+    from transcool.io.comparison import comparison_of
+
+    comparison = comparison_of(result)
+    assert comparison is not None
+    fit = result.summary["fit"]
+    units = comparison.units
+
+    def cells(each: "Residual") -> list[str]:
+        figures = (f"{each.measured:.6g}", f"{each.computed:.6g}", f"{each.residual:+.3g}")
+        return [str(each.row), f"{each.name} ({units[each.name]})", *figures]
+
+    def value(key: str) -> str:
+        if (error := fit["errors"][key]) is None:
+            return f"NOT KNOWN: {comparison.doubts[key]} (the search ended at {fit['values'][key]:.2g} {units[key]})"
+        return f"{fit['values'][key]:.5g} ± {error:.2g} {units[key]}"
+
+    _show(map(cells, comparison.residuals[:_MOST_ROWS_SHOWN]), ["row", "of", "measured", "computed", "residual"])
+    _show(
+        [
+            *((key, value(key)) for key in fit["values"]),
+            *(("Correlation", f"{r:+.3f} of {one} and {other}") for one, other, r in fit["correlations"]),
+            *((f"Residual of {name}", f"{rms:.3g} {units[name]} RMS") for name, rms in fit["rms"].items()),
+            *_estimate_lines(result),
+            ("Results", f"{out}, after {fit['runs']} runs; fit.csv has all {len(comparison.residuals)} residuals"),
+        ]
+    )
+    for finding in comparison.findings:
+        print(f"{finding.rstrip('.')}.")
 
 
 def show_paper(comparisons: Sequence["Comparison"], out: Path) -> None:

@@ -10,6 +10,7 @@ from transcool.case import Case, store_case, stored_names
 from transcool.coupling import Result, domains_of
 from transcool.hotgas import GasFlow
 from transcool.interface import Array
+from transcool.io.comparison import comparison_of, write_comparison
 from transcool.io.fields import cut_layers, write_wall
 from transcool.io.folder import check_folder, publishing
 from transcool.io.gas_files import write_gas_files
@@ -22,7 +23,7 @@ _WALL_FILES = ("summary.json", "interface.csv", "porous.vtu", "porous.pvtu")
 _GAS_FILES = ("wall.csv", "hot-gas.vtu")
 _TRANSIENT_FILES = ("transient.csv", "porous.pvd")
 _OTHER_FILES = ("case.toml", "contour.csv", "table-*.csv", "history.csv", "overview.png", "porous-*vtu")
-_ALL_FILES = (*_WALL_FILES, *_GAS_FILES, *_TRANSIENT_FILES, *_OTHER_FILES)
+_ALL_FILES = ("fit.csv", "fit.png", *_WALL_FILES, *_GAS_FILES, *_TRANSIENT_FILES, *_OTHER_FILES)
 
 
 def check_results_folder(
@@ -47,9 +48,9 @@ def write_results(result: Result, out: str | PathLike[str], *, plots: bool = Tru
     """Write a result's files, in SI units, in place of an earlier run's. Other files in the folder stay.
 
     Args:
-        result: What `run` or `size` returned.
+        result: What `run`, `size` or `fit` returned.
         out: The folder. It is made if it is missing.
-        plots: Whether to draw overview.png.
+        plots: Whether to draw overview.png, and a fit's fit.png.
 
     Raises:
         InputError: If the folder cannot be used, or a file in the way is not an earlier result.
@@ -76,7 +77,9 @@ def write_results(result: Result, out: str | PathLike[str], *, plots: bool = Tru
         with comm.together():
             if comm.leads:
                 write_json(staging / "summary.json", result.summary)
-                store_case(result.case, staging)
+                store_case(result.case, staging, resolved="fit" not in result.summary)
+                if comparison := comparison_of(result):
+                    write_comparison(staging, comparison, plots)
                 if result.history:
                     write_rows(staging / "history.csv", [asdict(step) for step in result.history])
                 if flow:

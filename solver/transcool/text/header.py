@@ -57,6 +57,8 @@ class Sought:
     """None where the user has no `--field` to give."""
     option: str = "--field"
     """Where the user gave the fields."""
+    example: str = ""
+    """A header that would do, if it is not the first two quantities."""
 
     @property
     def numbered(self) -> list[int]:
@@ -164,7 +166,7 @@ def _without_names(rows: list[tuple[int, int, str]], sought: Sought) -> Header:
         names = ", ".join(sought.fields.values())
         raise InputError(f"no header was found; put the line `{names}` above the numbers, or count columns, as in #1")
     if sought.fields is None:
-        names = ", ".join(QUANTITIES[quantity].names[0] for quantity in sought.quantities[:2])
+        names = sought.example or ", ".join(QUANTITIES[quantity].names[0] for quantity in sought.quantities[:2])
         raise InputError(f"no header was found; put a line such as `{names}` above the numbers")
     raise InputError(
         "no header was found; put a line such as `x, heat_flux, pressure` above the numbers (NumPy: savetxt(..., "

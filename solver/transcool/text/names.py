@@ -150,6 +150,17 @@ def name_and_unit(label: str, quantity: str) -> Reading:
     return Reading(quantity, label, "")
 
 
+def unit_after(label: str, name: str) -> tuple[str, bool] | None:
+    """If the label is this name, in any case and spacing: what follows as a unit, and whether that has no brackets."""
+    match = _pattern(name).fullmatch(_bare(label))
+    return ((match["stated"] or match["trailing"] or "").strip(), bool(match["trailing"])) if match else None
+
+
+@lru_cache(maxsize=4096)
+def _pattern(name: str) -> re.Pattern[str]:
+    return re.compile(_spellings(name.replace("_", " ")) + _UNIT, re.IGNORECASE)
+
+
 def stray_unit(label: str) -> str:
     """What stands where a unit would, in a label in which `name_and_unit` finds none: the kW of qconv/kW."""
     match = _AFTER_A_MARK.search(_bare(label), 1) or _HEAT_AS_A_SUFFIX.search(_bare(label), 1)
@@ -172,4 +183,4 @@ def _spellings(name: str) -> str:
 
 @cache
 def _patterns(quantity: str) -> list[tuple[str, re.Pattern[str]]]:
-    return [(name, re.compile(_spellings(name) + _UNIT, re.IGNORECASE)) for name in QUANTITIES[quantity].names]
+    return [(name, _pattern(name)) for name in QUANTITIES[quantity].names]

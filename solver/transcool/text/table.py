@@ -25,6 +25,7 @@ from transcool.text.numbers import is_number, shown_mark, to_numbers
 _log = logging.getLogger(__name__)
 
 _ROOM_FOR_TITLES = 1000
+_GAPS = ("", "-", "nan", "na", "n/a", "#n/a")
 _SWAPPED_MARKS = str.maketrans(",.", ".,")
 
 
@@ -54,6 +55,10 @@ class Rows:
             raise InputError("it has a header, but no rows; add a row for each column of the wall")
         _check_length(len(numbers))
         return numbers
+
+    def read_with_gaps(self, indices: Sequence[int]) -> Array:
+        """The same, with NaN for an empty cell."""
+        return _read_carefully(self, indices, gaps=True)
 
     @property
     def source(self) -> Source:
@@ -187,12 +192,14 @@ def _parse(header: Header, indices: Sequence[int], count: int, chunk: str) -> Ar
     return np.column_stack([cells[str(index)] for index in indices])
 
 
-def _read_carefully(rows: Rows, indices: Sequence[int]) -> Array:
+def _read_carefully(rows: Rows, indices: Sequence[int], gaps: bool = False) -> Array:
     header = rows.header
     named = width(header.labels)
     row_numbers = []
     cells: list[str] = []
     for number, row in rows:
+        if gaps and header.delimiter == "\t":  # Editors strip the tabs at the end of a line.
+            row += [""] * (named - len(row))
         surplus = any(map(is_number, row[named : named + 1])) if header.numbered else any(row[named:])
         if len(row) < named or surplus:
             raise _misfit(number, row, header)
@@ -203,7 +210,12 @@ def _read_carefully(rows: Rows, indices: Sequence[int]) -> Array:
         row, column = divmod(index, len(indices))
         return f"row {row_numbers[row]}, column {tidy(header.labels[indices[column]])!r}"
 
-    return to_numbers(cells, _usual_mark(header), where).reshape(len(row_numbers), len(indices))
+    if not gaps:
+        return to_numbers(cells, _usual_mark(header), where).reshape(len(row_numbers), len(indices))
+    filled = [index for index, cell in enumerate(cells) if cell.casefold() not in _GAPS]
+    numbers = np.full(len(cells), np.nan)
+    numbers[filled] = to_numbers([cells[index] for index in filled], _usual_mark(header), lambda n: where(filled[n]))
+    return numbers.reshape(len(row_numbers), len(indices))
 
 
 def _misfit(number: int, row: list[str], header: Header) -> InputError:

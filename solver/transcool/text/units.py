@@ -168,6 +168,15 @@ SPEED = Units(
     ),
 )
 MASS_FLOW = Units(("kg/s", "g/s", "kg/h", "g/min", "lbm/s"), _plain(_ratios(_MASSES, _SECONDS)))
+STANDARD_FLOW = Units(
+    ("slpm", "sccm", "Nl/min", "Nm³/h"),
+    _plain(
+        _spelled(1e-3 / 60, "slpm slm nlpm ln/min")
+        | _spelled(1e-6 / 60, "sccm mln/min Nml/min")
+        | _ratios(_spelled(1e-3, "Nl sl") | _spelled(1.0, "Nm³ m³n"), _SECONDS)
+    ),
+)
+"""Volumes of gas at 0 °C and one atmosphere, in m³/s."""
 FRACTION = Units(("-", "%"), _plain({"-": 1.0, "1": 1.0, "%": 1e-2}))
 AREA = Units(
     ("m²", "cm²", "mm²", "µm²", "darcy", "mD", "in²"),
