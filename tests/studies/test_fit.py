@@ -97,6 +97,11 @@ def test_a_table_as_a_spreadsheet_saves_it(sample, caplog):
     assert "0 °C and 101,325 Pa" in caplog.text
 
 
+def test_blanks_in_the_header_beside_an_empty_cell(sample):
+    Path("data.csv").write_text("pressure [bar] ,mass_flow ,pressure_drop ,T1 \n1,1e-3,9,\n", encoding="utf-8")
+    assert list(fit(sample, "data.csv", {}).summary["fit"]["rms"]) == ["pressure_drop"]
+
+
 def test_two_transients_give_conductivity_and_heat_capacity(sample):
     test, time = (each.ravel() for each in np.meshgrid([1, 2], np.linspace(0.1, 0.6, 6), indexing="ij"))
     reach = 2 * np.sqrt(15 / 4e6 * time)

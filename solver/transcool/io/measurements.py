@@ -65,8 +65,10 @@ class _Names(Sought):
     """The SI unit of each name that a column may have."""
 
     def columns(self, labels: Sequence[str]) -> dict[str, int]:
-        found = {column.name: index for index, column in enumerate(map(self.column, labels)) if column}
-        return {name: index for name, index in found.items() if name != "test"}
+        return {column.name: index for index, column in enumerate(map(self.column, labels)) if column}
+
+    def filled(self, labels: Sequence[str]) -> list[int]:
+        return []
 
     def column(self, label: str) -> _Column | None:
         """None if it is not one of ours."""

@@ -78,6 +78,10 @@ class Sought:
                 found[quantity] = match.indices[0]
         return found
 
+    def filled(self, labels: Sequence[str]) -> list[int]:
+        """The columns that hold a number in every row."""
+        return [index for quantity, index in self.columns(labels).items() if quantity != "time"]
+
 
 def find_header(lines: Sequence[str], sought: Sought) -> Header:
     """The line above the numbers that names the most of our quantities, joined with a row of units beneath it."""
@@ -252,7 +256,7 @@ def _fitting(labels: list[str], delimiter: str, row: str, sought: Sought) -> str
         names = _labels_for(labels, attempt)
         cells = split(row[:_LONGEST_HEADER], attempt)
         if 1 < width(cells) <= width(names) <= len(cells):
-            ours = [cells[index] for quantity, index in sought.columns(names).items() if quantity != "time"]
+            ours = [cells[index] for index in sought.filled(names)]
             if all(map(is_number, ours)) and any(map(is_number, cells)):
                 return attempt
     return None

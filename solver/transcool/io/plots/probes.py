@@ -21,7 +21,8 @@ def draw_probes(result: Result, axes: Axes) -> None:
         axes.legend(axes.lines[:_MOST_NAMED], labels[:_MOST_NAMED])
         axes.set(title="Probes", xlabel="t (s)", ylabel="K")
         return
-    axes.plot(list(result.summary["probes"].values()), range(len(probes)), "o", color=SOLID)
-    named = slice(None, None, -(-len(probes) // _MOST_NAMED))
-    axes.set_yticks(range(len(probes))[named], labels[named])
-    axes.set(title="Probes", xlabel="K", ylim=(len(probes) - 0.5, -0.5))
+    temperatures = list(result.summary["probes"].values())
+    axes.barh(range(len(probes)), temperatures, color=SOLID, alpha=0.35)
+    for number in range(0, len(probes), -(-len(probes) // _MOST_NAMED)):
+        axes.text(0, number, f"  {labels[number]}: {temperatures[number]:.1f} K", va="center", size=9)
+    axes.set(title="Probes", xlabel="K", yticks=[], ylim=(max(len(probes), 4) - 0.5, -0.5))
