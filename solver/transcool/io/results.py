@@ -77,7 +77,8 @@ def write_results(result: Result, out: str | PathLike[str], *, plots: bool = Tru
         with comm.together():
             if comm.leads:
                 write_json(staging / "summary.json", result.summary)
-                store_case(result.case, staging, resolved="fit" not in result.summary)
+                is_a_study = not result.summary.keys().isdisjoint({"fit", "sizing"})  # Its case may feed the next.
+                store_case(result.case, staging, resolved=not is_a_study)
                 if comparison := comparison_of(result):
                     write_comparison(staging, comparison, plots)
                 if result.history:

@@ -1,18 +1,19 @@
 """The search for the supply at which the peak ends just below a limit."""
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import exp, inf, log
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from transcool.case import Case, Curve, case_at, gas_of, variant, wall_of
-from transcool.coupling import Guess, Result, couple, domains_of, gas_reference, is_graded, sample_area
+from transcool.coupling import Guess, Result, domains_of, gas_reference, is_graded, sample_area
 from transcool.errors import InputError, NumericsError, SolutionError, StarvedError, TranscoolError
 from transcool.logs import holding_warnings
 from transcool.parallel import Communicator
-from transcool.studies.running import solve_under
+from transcool.studies.model import Model, is_numerical
 
 if TYPE_CHECKING:
+    from transcool.coupling.transient.record import Row
     from transcool.io.loads import LoadFile
 
 
@@ -21,7 +22,6 @@ class DesignVariable:
 
     def __init__(self, case: Case) -> None:
         assert case.coolant is not None
-        self._case = case
         by_pressure = case.coolant.reservoir_pressure is not None
         self.key = "coolant.reservoir_pressure" if by_pressure else "coolant.mass_flow"
         given = case.coolant.reservoir_pressure or case.coolant.mass_flow or 0.0
@@ -36,17 +36,6 @@ class DesignVariable:
     def name(self) -> str:
         """For messages."""
         return f"the factor on {self.key}" if self._table else self.key
-
-    def at(self, value: float) -> Case:
-        """The case with it at this value."""
-        setting: Any = value
-        if self._table:
-            least = 1.0 if self.key == "coolant.reservoir_pressure" else 0.0  # A shut valve stays within the range.
-            setting = {"time": self._table.points, "value": [max(value * each, least) for each in self._table.value]}
-        try:
-            return variant(self._case, {self.key: setting})
-        except InputError as error:
-            raise SolutionError(str(error)) from None
 
 
 def without_coolant(case: Case, vanishing_flow: float) -> Case:
@@ -68,9 +57,6 @@ def check_leaves_supply(loads: "LoadFile", case: Case) -> None:
             "with --field mass_flux="
         )
 
-
-if TYPE_CHECKING:
-    from transcool.io.loads import LoadFile
 
 _log = logging.getLogger(__name__)
 
@@ -109,9 +95,7 @@ class Runner:
     """Runs variants of a case, on the built-in gas or under given loads."""
 
     def __init__(self, case: Case, loads: "LoadFile | None", comm: Communicator) -> None:
-        self._case = case
-        self._loads = loads
-        self._comm = comm
+        self._model = Model(case, loads, comm)
         self.refines = is_graded(case) and loads is None
         if loads is None:
             gas_of(case)
@@ -121,22 +105,17 @@ class Runner:
             check_leaves_supply(loads, case)
             self.gas_flow = _USUAL_GAS_FLUX * float(loads.on(case).surface.areas.sum())
 
-    def run(self, case: Case, value: float, start: Guess | None, coarse: bool) -> Trial:
+    def run(self, key: str, value: float, start: Guess | None, coarse: bool) -> Trial:
         """A converged run."""
         with holding_warnings() as warnings:
-            result = (
-                couple(case, start, coarse=coarse)
-                if self._loads is None
-                else solve_under(case, self._loads, self._comm)
-            )
-        if not result.converged:
-            raise domains_of(result).cause or SolutionError(result.summary["failure"])
-        return Trial(value, result, warnings)
+            return Trial(value, self._model.near(start).run({key: value}, coarse=coarse), warnings)
 
     def dry_run(self, *, coarse: bool) -> Trial | None:
         """The wall without coolant, if it has a solution."""
         try:
-            run = self.run(without_coolant(self._case, _VANISHING_BLOWING_RATIO * self.gas_flow), 0.0, None, coarse)
+            dry = without_coolant(self._model.case, _VANISHING_BLOWING_RATIO * self.gas_flow)
+            with holding_warnings() as warnings:
+                run = Trial(0.0, replace(self._model, case=dry).run({}, coarse=coarse), warnings)
         except TranscoolError as error:  # Bad input shows again in the first run with coolant.
             _log.info("Without coolant there is no solution: %s", error)
             return None
@@ -237,10 +216,6 @@ class Bracket:
             self._low = _End(log(supply), fails)
         else:
             self._high = _End(log(supply), fails)
-
-
-if TYPE_CHECKING:
-    from transcool.coupling.transient.record import Row
 
 
 _WINDOW = 0.5
@@ -348,9 +323,9 @@ class Search:
         if nearest := min(self._solved, key=lambda run: abs(run.value - value), default=None):
             self._start = domains_of(nearest.result).guess
         try:
-            run = self._runner.run(self.variable.at(value), value, self._start, coarse)
+            run = self._runner.run(self.variable.key, value, self._start, coarse)
         except SolutionError as error:
-            if isinstance(getattr(error, "cause", error), NumericsError):
+            if is_numerical(error):
                 _log.info("Run %d: %s = %.6g failed for its numerics", self.runs, self.variable.name, value)
                 self._unknown.append(f"At {value:.6g}: {error}")
                 if len(self._unknown) > _MOST_UNKNOWN:

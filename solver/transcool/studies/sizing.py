@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from transcool.case import Case
+from transcool.case import Case, variant
 from transcool.coupling import Guess, Result, builtin_gas, domains_of, peak_on
 from transcool.errors import InputError, SolutionError, TranscoolError
 from transcool.interface import Response
@@ -67,7 +67,8 @@ def size_on(
         report |= {"key": search.variable.key, "value": found.value, "runs": 1 + search.runs}
         report |= margins(found.result)
     release(found.warnings)
-    return replace(found.result, summary={**found.result.summary, "sizing": report})
+    sized = variant(found.result.case, {"model.lateral_conduction": case.model.lateral_conduction})
+    return replace(found.result, case=sized, summary={**found.result.summary, "sizing": report})
 
 
 _log = logging.getLogger(__name__)
