@@ -81,7 +81,7 @@ REFUSED = {
     CLEAN + CLEAN: "row 5.*'x' is not a number",
     "0.57,1,1\n" + CLEAN: "row 1 holds numbers above the header",
     with_column("mass_flux", "-1"): "row 2: mass_flux is -1.*suction",
-    with_column("mass_flux [lb/s]", "1"): "the unit 'lb/s' is unknown",
+    with_column("mass_flux [lb/s]", "1"): "lb/s is the unit of a mass flow",
     with_column("mass_flux_slug", "1"): "the unit 'slug' is unknown",
     with_column("y [yd]", "1"): "the unit 'yd' is unknown",
     with_column("Pressure", "1"): "both 'pressure' and 'Pressure'",

@@ -8,9 +8,12 @@ from scipy.special import erfc
 
 import transcool
 from exact_column import ExactColumn
-from support import execute, needs, on_ranks, summary, table, write_cylinder, write_table
+from support import ROOT, execute, needs, on_ranks, summary, table, write_cylinder, write_table
 from transcool import InputError
+from transcool.case import wall_of
 from transcool.cli import main
+from transcool.coupling import column_edges, faces_of
+from transcool.porous import build_wall
 
 G = 6.557e-3 / 0.061**2
 INSIDE = "probe=[{name = 'a', x = 0.6, depth = 0.002}, {name = '=b', x = 0.641}]"
@@ -101,3 +104,13 @@ def test_ranks_read_the_same(case, ramp_file):
 def test_a_faulty_probe_is_refused(case, place, message):
     with pytest.raises(InputError, match=message):
         transcool.run(with_probes(case, {"x": 0.6}, place))
+
+
+@pytest.mark.parametrize("name", ["nose-tip", "rocket-throat"])
+def test_on_a_shaped_wall_x_counts_as_for_the_sample(name):
+    case = transcool.load_case(ROOT / f"solver/transcool/case/examples/{name}/case.toml", {"sample.columns": 8})
+    places = case.sample.start + case.sample.length * np.array([0, 2.5 / 8, 1])
+    case = with_probes(case, *({"x": x} for x in places), **{"model.lateral_conduction": False})
+    wall = build_wall(wall_of(case), faces_of(case, column_edges(case)))
+    columns = [stencil.faces @ stencil.weights for stencil in wall.probes.stencils]
+    assert columns == pytest.approx([-0.5, 2, 7.5], abs=0.01)
