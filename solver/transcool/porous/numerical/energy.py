@@ -24,6 +24,8 @@ from transcool.properties.laws.surface import radiated_flux
 
 _LEAST_SINK = 1e-7
 """W/(m² K). It keeps the matrix of a wall regular that nothing cools, and is no part of the equations."""
+_NUDGE = 0.1
+"""K, for a slope by differences."""
 
 
 class Heating(NamedTuple):
@@ -142,6 +144,17 @@ class Energy:
             fluid -= flow.imbalance * self._enthalpy
         return balances
 
+    def heating_slope(self) -> Array:
+        """How much less the gas gives for each kelvin that the face warms. Blowing blocks more as its cp rises."""
+        body = self._body
+        robin = self._problem.robin
+        if not (robin and robin.blown):
+            return self.heating.coefficient
+        warmer = self._solid[:, -1:] + _NUDGE
+        coolant = body.coolant.state(warmer, body.pressure(self._problem, self._state.excess[:, -1:]))
+        face = map(body.shape.face_means, (warmer[:, 0], self._leaving * coolant.specific_heat[:, 0]))
+        return np.maximum(self.heating.heat_flux - heating_of(self._problem, *face).heat_flux, 0) / _NUDGE
+
     def jacobian(self, face_coefficient: Array) -> Jacobian:
         """How the residual follows the temperatures in this flow, if the gas's heat flux falls by this coefficient."""
         body = self._body
@@ -167,7 +180,7 @@ class Energy:
         )
         face[:, SOLID, FLUID] -= carried
         sink = self._leaving * self._ends.blown_specific_heat + face_coefficient
-        sink += np.maximum(self._radiation(self._solid[:, -1] + 0.1) - self._radiated, 0) / 0.1
+        sink += np.maximum(self._radiation(self._solid[:, -1] + _NUDGE) - self._radiated, 0) / _NUDGE
         by_face_mean = face_coefficient[:, None] if body.shape.split else None  # The gas sees no more than that.
         face[:, SOLID, SOLID] += sink + _LEAST_SINK - (face_coefficient if body.shape.split else 0)
         back = local[:, 0]

@@ -123,7 +123,7 @@ class Equations:
     def _linearise(self, evaluation: Evaluation, is_slow: bool, feedback: bool) -> bool:
         """Factorise anew, unless the last factors still serve. Returns whether it did."""
         energy = evaluation.energy
-        jacobian = energy.jacobian(energy.heating.coefficient)
+        jacobian = energy.jacobian(energy.heating_slope())
         feedback &= isinstance(self.flow, StraightFlow) and evaluation.fields.problem.supply.mass_flux is None
         drift = _DRIFT_IF_CHEAP if is_slow or self.body.shape.network is None else _DRIFT
         if (
