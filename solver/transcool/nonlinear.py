@@ -32,6 +32,7 @@ _STEP_ERROR = 0.04
 _MOST_STEPS = 800
 _MOST_FAILURES = 60
 _MOST_FINISHES = 6
+"""These three count from the last swing onto new ground, since each of many unknowns may take its own time."""
 _SWING = 5 * _STEP_ERROR
 _STEPS_A_SWING = 6
 """The least movement that counts as one, and the fewest steps that it takes. No error of a step can feign that."""
@@ -190,6 +191,8 @@ class Progress(NamedTuple, Generic[State]):
     """The estimate of the relative change that is still to come."""
     oscillates: bool = False
     """Whether it has shown that it never comes to rest."""
+    advances: bool = False
+    """Whether it has swung to where it has not been before."""
 
 
 def march(system: Evolving[State], state: State, times: TimeScales, comm: Communicator) -> Iterator[Progress[State]]:
@@ -201,8 +204,9 @@ def march(system: Evolving[State], state: State, times: TimeScales, comm: Commun
     duration = last_duration = times.fastest
     decay = 0.0
     refused = inf
-    failures = 0
-    for _ in range(_MOST_STEPS):
+    steps = failures = 0
+    while steps < _MOST_STEPS:
+        steps += 1
         share = duration / last_duration / (1 + decay * duration)
         later = system.step(state, earlier, share, duration)
         if later is None:
@@ -227,7 +231,10 @@ def march(system: Evolving[State], state: State, times: TimeScales, comm: Commun
         remaining = remaining_after(comm.max(np.abs(last_change)), comm.max(np.abs(change)))
         earlier, state = state, later
         observed = observed + change
-        yield Progress(state, remaining if duration >= times.slowest else inf, comm.max(swings.last_on(observed)) > 0)
+        oscillates = comm.max(swings.last_on(observed)) > 0
+        if advances := comm.max(swings.new_ground(observed)) > 0:
+            steps = failures = 0
+        yield Progress(state, remaining if duration >= times.slowest else inf, oscillates, advances)
         last_change = change * (not jumps)
         earlier = state if jumps else earlier
         last_duration = duration
@@ -246,6 +253,8 @@ def finished(path: Iterable[Progress[State]], finish: Callable[[State], Found | 
     near = NEAR
     attempts = 0
     for progress in path:
+        if progress.advances:
+            attempts = 0
         if progress.remaining <= near:
             found = finish(progress.state)
             attempts += 1
@@ -267,6 +276,14 @@ class _Swings:
         self._last_swing = np.zeros_like(start)
         self._count = np.zeros_like(start)
         self._steps = np.zeros_like(start)
+        self._lowest = self._highest = start
+
+    def new_ground(self, values: Array) -> Array:
+        """1 for the values that are a swing beyond all that were noted so, and else 0."""
+        is_new = np.maximum(values - self._highest, self._lowest - values) > _SWING
+        self._lowest = np.where(is_new, np.minimum(values, self._lowest), self._lowest)
+        self._highest = np.where(is_new, np.maximum(values, self._highest), self._highest)
+        return is_new.astype(float)
 
     def last_on(self, values: Array) -> Array:
         """Note the next values. Positive for those that have kept their amplitude over a period and a half."""
