@@ -36,6 +36,8 @@ _MOST_FINISHES = 6
 _SWING = 5 * _STEP_ERROR
 _STEPS_A_SWING = 6
 """The least movement that counts as one, and the fewest steps that it takes. No error of a step can feign that."""
+_LASTING = 0.9
+"""The share of a swing that the next one keeps, if they do not die down."""
 
 
 class Unknowns(Protocol):
@@ -205,6 +207,8 @@ def march(system: Evolving[State], state: State, times: TimeScales, comm: Commun
     decay = 0.0
     refused = inf
     steps = failures = 0
+    durations = []
+    coarser_swing = inf
     while steps < _MOST_STEPS:
         steps += 1
         share = duration / last_duration / (1 + decay * duration)
@@ -231,7 +235,15 @@ def march(system: Evolving[State], state: State, times: TimeScales, comm: Commun
         remaining = remaining_after(comm.max(np.abs(last_change)), comm.max(np.abs(change)))
         earlier, state = state, later
         observed = observed + change
-        oscillates = comm.max(swings.last_on(observed)) > 0
+        durations.append(duration)
+        swing = comm.max(swings.last_on(observed))
+        # A lag in the steps can keep up swings that would die down. Real ones stay as the steps are halved.
+        oscillates = swing > _LASTING * coarser_swing
+        if swing > 0 and not oscillates:
+            halved = float(np.mean(durations[len(durations) // 2 :])) / 2
+            times = TimeScales(times.fastest, min(times.slowest, halved), halved)
+            coarser_swing, swings, durations = swing, _Swings(observed), []
+            steps = failures = 0
         if advances := comm.max(swings.new_ground(observed)) > 0:
             steps = failures = 0
         yield Progress(state, remaining if duration >= times.slowest else inf, oscillates, advances)
@@ -286,18 +298,18 @@ class _Swings:
         return is_new.astype(float)
 
     def last_on(self, values: Array) -> Array:
-        """Note the next values. Positive for those that have kept their amplitude over a period and a half."""
+        """Note the next values. Returns the swing of those that have kept it over a period and a half, and else 0."""
         moved = values - self._extreme
         onwards = moved * self._direction > 0
         turns = ~onwards & (np.abs(moved) > _SWING)
         swing = np.abs(self._extreme - self._turn)
         self._steps += 1
         is_resolved = (swing > 0) & (self._steps >= _STEPS_A_SWING)
-        keeps = np.where(swing > 0.9 * self._last_swing, self._count + 1, 1) * is_resolved
+        keeps = np.where(swing > _LASTING * self._last_swing, self._count + 1, 1) * is_resolved
         self._steps[turns] = 0
         self._count = np.where(turns, keeps, self._count)
         self._last_swing = np.where(turns, swing, self._last_swing)
         self._turn = np.where(turns, self._extreme, self._turn)
         self._direction = np.where(turns, np.sign(moved), self._direction)
         self._extreme = np.where(onwards | turns, values, self._extreme)
-        return self._count - 2
+        return self._last_swing * (self._count > 2)

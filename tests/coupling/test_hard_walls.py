@@ -41,6 +41,18 @@ def test_a_refusal_has_a_physical_cause(seed, cause):
         run(random_engine_or_nose(seed))
 
 
+def test_swings_that_only_the_lag_of_the_gas_keeps_up_are_no_refusal():
+    """In a transient, the hot stretch of such a starved wall overshoots, and then comes to rest."""
+    material = {"porosity": 0.12, "permeability": 1.8e-14, "forchheimer": 2e-7, "solid_conductivity": 2.0}
+    case = DESIGN.replace(
+        {f"material.{key}": value for key, value in material.items()}
+        | {"material.volumetric_heat_transfer": 1.3e5, "sample.thickness": 0.0025, "sample.columns": 60}
+        | {"coolant.mass_flow": 6.6e-4, "coolant.supply_temperature": 145, "model.lateral_conduction": False}
+        | {"hot_gas.mach": 0.43, "hot_gas.temperature": 2160, "hot_gas.pressure": 6.4e4, "hot_gas.height": None}
+    )
+    assert run(case).converged
+
+
 def test_the_error_of_auto_holds_at_a_kink():
     dip = {"x": [0.595, 0.605, 0.615], "value": [3.57e-13, 2e-15, 3.57e-13]}
     values = {"material.solid_conductivity": 2, "sample.thickness": 0.003, "hot_gas.wall_temperature": 400}
