@@ -165,6 +165,7 @@ def _phase(fields: Fields) -> TranscoolError | None:
     temperatures = fields.state.temperatures[wetted]
     supplied = np.full(len(wetted), problem.supply.temperature)
     temperature = np.column_stack([supplied, temperatures[..., FLUID], temperatures[:, -1, SOLID]])
+    temperature[:, 1] = np.maximum(temperature[:, 1], supplied)  # It dips where the coolant warms within one element.
     nodes = [0, *range(len(body.grid.y)), -1]
     pressure = fields.pressure[wetted][:, nodes]
     y = body.grid.y[nodes]

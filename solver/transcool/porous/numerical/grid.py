@@ -135,8 +135,8 @@ _GROWTH = 3.5
 """Of the distance from a face, over one element."""
 THINNEST = 1e-7
 """Of the wall's thickness."""
-THINNEST_IN_TIME = 1e-3
-"""As a flow starts from nothing, the layer in which it enters passes through every thickness."""
+THINNEST_IF_FLOWS_VANISH = 1e-3
+"""Where a flow fades to nothing, in time or along the wall, the layer in which it enters takes every thickness."""
 
 
 class Scales(NamedTuple):

@@ -14,7 +14,7 @@ from transcool.interface import Array
 from transcool.nonlinear import NEAR, Progress, TimeScales, march, remaining_after
 from transcool.porous.numerical import findings
 from transcool.porous.numerical.equations import Equations, Evaluation, Fields
-from transcool.porous.numerical.grid import THINNEST_IN_TIME, DepthGrid, thermal_layers
+from transcool.porous.numerical.grid import THINNEST_IF_FLOWS_VANISH, DepthGrid, thermal_layers
 from transcool.porous.numerical.shape import Shape
 from transcool.porous.numerical.state import SOLID, Inertia, Problem, WallState
 from transcool.properties.curves import values_of
@@ -137,7 +137,7 @@ class _Evolution:
         """Take the next steps on finer elements, if the last state needs them. A step in real time keeps its own."""
         if self._problem.storage:
             return False
-        finer = self._grids.finer_grid(state, self.last, _LEAST_RISE, THINNEST_IN_TIME)
+        finer = self._grids.finer_grid(state, self.last, _LEAST_RISE, THINNEST_IF_FLOWS_VANISH)
         self._grid = finer or self._grid
         return finer is not None
 

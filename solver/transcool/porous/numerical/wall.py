@@ -16,7 +16,7 @@ from transcool.porous.numerical import findings, pseudo_time
 from transcool.porous.numerical.body import Body
 from transcool.porous.numerical.energy import Energy, heating_of
 from transcool.porous.numerical.equations import Equations, Evaluation, Fields
-from transcool.porous.numerical.grid import THINNEST, THINNEST_IN_TIME, DepthGrid, Scales, first_grid, refined
+from transcool.porous.numerical.grid import THINNEST, THINNEST_IF_FLOWS_VANISH, DepthGrid, Scales, first_grid, refined
 from transcool.porous.numerical.linear import Factorisation, Jacobian
 from transcool.porous.numerical.shape import Shape
 from transcool.porous.numerical.state import FLUID, PHASES, SOLID, Problem, Storage, WallState
@@ -139,7 +139,7 @@ class NumericalWall:
 
     def finer(self, start: WallState, end: WallState) -> WallState | None:
         """The start of a step on finer elements, if the last stage, which reached its `end`, needs them."""
-        grid = self.finer_grid(end, self._last_stage, _LEAST_RISE_IN_TIME, THINNEST_IN_TIME)
+        grid = self.finer_grid(end, self._last_stage, _LEAST_RISE_IN_TIME, THINNEST_IF_FLOWS_VANISH)
         return _with_its_heat(start, self._last_stage.fields.body, self.equations_on(grid).body) if grid else None
 
     def _solved(self, problem: Problem, state: WallState, tolerance: float, marches: bool = False) -> Solved:
@@ -202,8 +202,8 @@ class NumericalWall:
         """Elements that resolve a state better, if it needs them. Its rise counts as at least this one, in K."""
         if len(state.grid) > _MOST_ELEMENTS * len(self._case.layers):
             return None
-        if self.shape.smoothing and len(self._case.layers) > 1:
-            thinnest = max(thinnest, _THINNEST_AT_A_CORNER)
+        if self.shape.smoothing:
+            thinnest = max(thinnest, _THINNEST_AT_A_CORNER if len(self._case.layers) > 1 else THINNEST_IF_FLOWS_VANISH)
         return refined(state.grid, _unresolved(state, last, least_rise), thinnest)
 
     def equations_on(self, grid: DepthGrid) -> Equations:
@@ -250,7 +250,7 @@ class NumericalWall:
         """The same for a fixed back face, if the wall starts at another temperature."""
         jumps = problem.supply.temperature != temperature
         is_sudden = jumps and self._case.transient is not None and not self._case.insulated
-        return THINNEST_IN_TIME * self._case.thickness if is_sudden else inf
+        return THINNEST_IF_FLOWS_VANISH * self._case.thickness if is_sudden else inf
 
 
 @dataclass(frozen=True, eq=False)
