@@ -134,8 +134,13 @@ class _Evolution:
         return self.last.fields.state
 
     def refine(self, state: WallState) -> bool:
-        """Take the next steps on finer elements, if the last state needs them. A step in real time keeps its own."""
-        if self._problem.storage:
+        """Take the next steps on finer elements, if the last state needs them.
+
+        A step in real time keeps its own. A refused state gets none, as a boiling coolant could take any.
+        """
+        fields = self.last.fields
+        mach = findings.pore_mach_numbers(fields, self.last.coolant.flow_work)
+        if self._problem.storage or findings.objection(fields, mach):
             return False
         finer = self._grids.finer_grid(state, self.last, _LEAST_RISE, THINNEST_IF_FLOWS_VANISH)
         self._grid = finer or self._grid
