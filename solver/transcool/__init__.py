@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from transcool.studies.running import run
     from transcool.studies.sizing import size
     from transcool.studies.sweeping import sweep
+    from transcool.studies.uncertainty import uncertainty
 
 __all__ = [
     "Case",
@@ -34,6 +35,7 @@ __all__ = [
     "size",
     "solve_columns",
     "sweep",
+    "uncertainty",
     "write_results",
 ]
 
@@ -50,6 +52,7 @@ _HOMES = {
     "fit": "studies.fitting",
     "size": "studies.sizing",
     "sweep": "studies.sweeping",
+    "uncertainty": "studies.uncertainty",
 }
 
 

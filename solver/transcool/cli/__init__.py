@@ -18,7 +18,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     def command(comm: "Communicator") -> None:
         from transcool.cli import commands
 
-        if arguments.command == "sweep" or (arguments.command in ("wall", "size") and arguments.loads):
+        shares_a_size = arguments.command == "size" and (arguments.loads or arguments.confidence is not None)
+        if shares_a_size or arguments.command in ("wall", "sweep", "uncertainty"):
             getattr(commands, arguments.command)(arguments, comm)
             return
         with comm.together():

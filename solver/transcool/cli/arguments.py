@@ -41,13 +41,20 @@ def build_parser() -> ArgumentParser:
 
     size = add("size", "find the least coolant that holds the wall under a temperature", with_case=True)
     size.add_argument("--max-temperature", type=float, required=True, metavar="K", help="the material's limit")
+    size.add_argument("--confidence", type=float, metavar="P", help="hold it with this probability, such as 0.95")
+    _add_workers_option(size)
     _add_load_options(size, required=False)
+
+    uncertainty = add("uncertainty", "find the peak's spread and its causes; also under mpiexec", with_case=True)
+    uncertainty.add_argument("--max-temperature", type=float, metavar="K", help="give the probability that it holds")
+    _add_workers_option(uncertainty)
+    _add_load_options(uncertainty, required=False)
 
     sweep = add("sweep", "run every combination of some values; also under mpiexec", with_case=True)
     sweep.add_argument(
         "--vary", type=_variation, action="append", required=True, metavar="KEY=V1,V2,...", help="may be repeated"
     )
-    sweep.add_argument("--workers", type=int, metavar="N", help="local processes (default: one for each core)")
+    _add_workers_option(sweep)
     _add_load_options(sweep, required=False)
 
     fit = add("fit", "find the values of some keys from measured pressures, flows and probes", with_case=True)
@@ -71,7 +78,7 @@ def build_parser() -> ArgumentParser:
         metavar="NAME=SIGMA",
         help="one deviation of a measured column, in SI units; may be repeated",
     )
-    fit.add_argument("--workers", type=int, metavar="N", help="local processes (default: one for each core)")
+    _add_workers_option(fit)
     _add_load_options(fit, required=False)
 
     add_output_options(add("paper", "repeat the ten simulations of Müller and Rom, arXiv:2208.13502"))
@@ -83,6 +90,10 @@ def add_output_options(command: ArgumentParser) -> None:
     """The options of every command that computes."""
     command.add_argument("--out", type=Path, default=Path("output"), metavar="DIR", help="default: output")
     command.add_argument("--no-plots", dest="plots", action="store_false", help="draw no pictures")
+
+
+def _add_workers_option(command: ArgumentParser) -> None:
+    command.add_argument("--workers", type=int, metavar="N", help="local processes (default: one for each core)")
 
 
 def _add_load_options(command: ArgumentParser, *, required: bool) -> None:

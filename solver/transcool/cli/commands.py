@@ -2,6 +2,7 @@
 
 import os
 from argparse import Namespace
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from transcool.cli import report
@@ -13,6 +14,8 @@ from transcool.parallel import ALONE, Communicator
 
 if TYPE_CHECKING:
     from transcool.case import Case
+    from transcool.coupling import Result
+    from transcool.io.loads import LoadFile
 
 
 def _case(arguments: Namespace) -> "Case":
@@ -65,16 +68,44 @@ def wall(arguments: Namespace, comm: Communicator) -> None:
 
 
 def size(arguments: Namespace, comm: Communicator = ALONE) -> None:
+    def study(case: "Case", loads: "LoadFile | None") -> "Result":
+        from transcool.studies.sizing import size_on
+
+        limit = arguments.max_temperature
+        return size_on(comm, case, limit, loads, arguments.confidence, arguments.workers, arguments.out)
+
+    _carry_out(study, arguments, comm, samples=arguments.confidence is not None)
+
+
+def uncertainty(arguments: Namespace, comm: Communicator) -> None:
+    def study(case: "Case", loads: "LoadFile | None") -> "Result":
+        from transcool.studies.uncertainty import uncertainty_on
+
+        return uncertainty_on(comm, case, arguments.max_temperature, loads, arguments.workers, arguments.out)
+
+    _carry_out(study, arguments, comm, samples=True)
+
+
+def _carry_out(
+    study: Callable[["Case", "LoadFile | None"], "Result"], arguments: Namespace, comm: Communicator, *, samples: bool
+) -> None:
+    """A study that ends in one run. Where the ranks share `samples`, each has the whole of that run."""
     with showing_progress(comm.leads):
         with comm.together():
             case = _case(arguments)
             loads = read_if_given(arguments)
+        from transcool.io.folder import check_folder
         from transcool.io.results import check_results_folder, write_results
-        from transcool.studies.sizing import size_on
 
         check_results_folder(arguments.out, case, arguments.plots, comm, gas=loads is None, history=loads is None)
-        result = size_on(comm, case, arguments.max_temperature, loads)
-        write_results(result, arguments.out, plots=arguments.plots)
+        check_folder(arguments.out, ["uncertainty.png"] * (samples and arguments.plots), comm)
+        result = study(case, loads)
+        if samples:
+            with comm.together():
+                if comm.leads:
+                    write_results(result, arguments.out, plots=arguments.plots)
+        else:
+            write_results(result, arguments.out, plots=arguments.plots)
     if comm.leads:
         show_origins(loads, case)
     report.conclude(result, arguments.out, speaks=comm.leads)

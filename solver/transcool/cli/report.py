@@ -50,6 +50,7 @@ def conclude(result: "Result", out: Path, *, speaks: bool = True) -> None:
                 *_coupling_lines(result),
                 *wall,
                 *_gas_lines(result),
+                *_uncertainty_lines(summary),
                 ("Results", str(out)),
             ]
         )
@@ -190,6 +191,8 @@ def _sizing_lines(result: "Result") -> Iterator[tuple[str, str]]:
     if sizing is None:
         return
     limit = f"{sizing['max_temperature']:g} K"
+    if confidence := sizing.get("confidence"):
+        limit += f" with a probability of {100 * confidence:g}%"
     if not sizing["needs_coolant"]:
         yield "Sized", f"no coolant is needed to stay under {limit}"
         return
@@ -197,6 +200,10 @@ def _sizing_lines(result: "Result") -> Iterator[tuple[str, str]]:
     if isinstance(getattr(result.case.coolant, sizing["key"].removeprefix("coolant.")), Curve):
         value = f"{sizing['value']:.7g} times the table of {sizing['key']}"
     yield "Sized", f"{value} holds {limit}; found in {sizing['runs']} runs"
+    if confidence:
+        plain = sizing["plain_value"]
+        cost = f"{plain:.7g} holds it; the margin costs {sizing['value'] / plain - 1:+.1%}" if plain else ""
+        yield "Without uncertainty", cost or "no coolant is needed"
     if choking := sizing["choking_margin"]:
         yield "Margin to choking", f"the gas pressure is {choking:,.1f} times that at which the pores choke"
     if domains_of(result).guess is None:  # The other two need the built-in gas in a steady state.
@@ -208,6 +215,42 @@ def _sizing_lines(result: "Result") -> Iterator[tuple[str, str]]:
     )
     doubled = sizing["peak_with_doubled_columns"]
     yield "Doubled columns", "no solution" if doubled is None else f"the peak moves to {doubled:.1f} K"
+
+
+_SPREADS = {
+    "peak_temperature": ("peak", "K", 1.0, ".1f"),
+    "reservoir_pressure": ("pressure", "kPa", 1e-3, ".1f"),
+    "mass_flow": ("flow", "g/s", 1e3, ".4g"),
+    "coolant_used": ("coolant used", "g", 1e3, ".4g"),
+}
+
+
+def _uncertainty_lines(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    found = summary.get("uncertainty")
+    if found is None:
+        return
+    method = "a surrogate that passed its check" if found["surrogate"] else "plain sampling"
+    yield "Uncertainty", f"from {found['runs']:,} runs, by {method}"
+    for key, (name, unit, scale, form) in _SPREADS.items():
+        if spread := found.get(key):
+            values = {share: spread[share] for share in ("p05", "p50", "p95")}
+            cells = (
+                f"{share} {'no solution' if value is None else f'{scale * value:{form}} {unit}'}"
+                for share, value in values.items()
+            )
+            error = "of unknown error" if spread["error"] is None else f"each ± {scale * spread['error']:{form}}"
+            is_given = values["p05"] and values["p95"] and values["p95"] < values["p05"] * (1 + 1e-6)
+            if key == "peak_temperature" or (values["p95"] and not is_given):
+                yield f"Spread of the {name}", f"{', '.join(cells)}; {error}"
+    if found["probability"] is not None:
+        chance = f"{100 * found['probability']:.1f} ± {100 * found['probability_error']:.1f}%"
+        yield "Probability", f"{chance} that {found['max_temperature']:g} K holds"
+    for cause, share in found["causes"].items():
+        yield "Cause", f"{share:4.0%} of the peak's variance: {cause}"
+    for failure, share in found["failures"].items():
+        yield "No solution", f"in {share:.1%}, as in this sample: {failure}"
+    if share := found["numerical_failures"]:
+        yield "Failed numerics", f"in {share:.1%}, which count as breaking the limit"
 
 
 def show_sweep(rows: Sequence[Mapping[str, Any]], keys: Sequence[str], out: Path) -> None:

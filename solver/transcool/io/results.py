@@ -14,6 +14,7 @@ from transcool.io.comparison import comparison_of, write_comparison
 from transcool.io.fields import cut_layers, write_wall
 from transcool.io.folder import check_folder, publishing
 from transcool.io.gas_files import write_gas_files
+from transcool.io.scatter import scatter_of
 from transcool.io.tables import write_json, write_numbers, write_rows
 from transcool.parallel import ALONE, Communicator
 from transcool.porous import AssembledWall, Columns, findings_of, interior_of
@@ -23,7 +24,8 @@ _WALL_FILES = ("summary.json", "interface.csv", "porous.vtu", "porous.pvtu")
 _GAS_FILES = ("wall.csv", "hot-gas.vtu")
 _TRANSIENT_FILES = ("transient.csv", "porous.pvd")
 _OTHER_FILES = ("case.toml", "contour.csv", "table-*.csv", "history.csv", "overview.png", "porous-*vtu")
-_ALL_FILES = ("fit.csv", "fit.png", *_WALL_FILES, *_GAS_FILES, *_TRANSIENT_FILES, *_OTHER_FILES)
+_STUDY_FILES = ("fit.csv", "fit.png", "uncertainty.png")
+_ALL_FILES = (*_STUDY_FILES, *_WALL_FILES, *_GAS_FILES, *_TRANSIENT_FILES, *_OTHER_FILES)
 
 
 def check_results_folder(
@@ -48,9 +50,9 @@ def write_results(result: Result, out: str | PathLike[str], *, plots: bool = Tru
     """Write a result's files, in SI units, in place of an earlier run's. Other files in the folder stay.
 
     Args:
-        result: What `run`, `size` or `fit` returned.
+        result: What `run`, `size`, `fit` or `uncertainty` returned.
         out: The folder. It is made if it is missing.
-        plots: Whether to draw overview.png, and a fit's fit.png.
+        plots: Whether to draw overview.png, and a study's fit.png or uncertainty.png.
 
     Raises:
         InputError: If the folder cannot be used, or a file in the way is not an earlier result.
@@ -77,8 +79,12 @@ def write_results(result: Result, out: str | PathLike[str], *, plots: bool = Tru
         with comm.together():
             if comm.leads:
                 write_json(staging / "summary.json", result.summary)
-                is_a_study = not result.summary.keys().isdisjoint({"fit", "sizing"})  # Its case may feed the next.
-                store_case(result.case, staging, resolved=not is_a_study)
+                is_a_study = not result.summary.keys().isdisjoint({"fit", "sizing", "uncertainty"})
+                store_case(result.case, staging, resolved=not is_a_study)  # A study's case may feed the next.
+                if plots and (scatter := scatter_of(result)):
+                    from transcool.io.plots.uncertainty import draw_uncertainty
+
+                    draw_uncertainty(staging / "uncertainty.png", scatter, result.summary["uncertainty"])
                 if comparison := comparison_of(result):
                     write_comparison(staging, comparison, plots)
                 if result.history:

@@ -21,7 +21,7 @@ from transcool.io.measurements import MEASURED, Data
 from transcool.parallel import ALONE
 from transcool.studies.experiments import Experiment
 from transcool.studies.inference import Linearised, Mask
-from transcool.studies.model import Model, Outcome, Values, is_numerical, outcome_of, quietly, value_of
+from transcool.studies.model import Model, Outcome, Values, is_numerical, outcome_of, quietly, range_of, value_of
 from transcool.studies.workers import spread
 
 _log = logging.getLogger(__name__)
@@ -63,13 +63,7 @@ def unknown_of(case: Case, key: str, bounds: Sequence[float] | None) -> Unknown:
     if declared is None:
         raise InputError(f"{key} is no numeric key of the case, so it cannot be fitted; {suggest(str(key), keys)}")
     given = value_of(case, key)
-    low = declared.above * (1 + 1e-9) if declared.above is not None else declared.at_least or 0.0
-    high = declared.below * (1 - 1e-9) if declared.below is not None else declared.at_most or inf
-    if isinstance(given, Curve):
-        sizes = [abs(value) for value in given.value if value]
-        if not sizes:
-            raise InputError(f"{key} is 0 all over its table, and no factor changes that; give the table its shape")
-        low, high = max(low, 0) / min(sizes), high / max(sizes)
+    low, high = range_of(case, key)
     start = 1.0 if isinstance(given, Curve) else given
     if bounds is not None:
         pair = np.array(bounds).tolist() if isinstance(bounds, tuple | list | np.ndarray) else []

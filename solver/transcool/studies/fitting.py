@@ -1,7 +1,6 @@
 """The values of some keys that meet measured pressures, flows and temperatures best."""
 
 import logging
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations
 from math import log
@@ -20,9 +19,10 @@ from transcool.io.measurements import Data, measurable, read_data
 from transcool.logs import release
 from transcool.studies.calibration import Calibration, Measurements, unknown_of
 from transcool.studies.experiments import experiments_in
-from transcool.studies.running import loads_for
-from transcool.studies.search import check_leaves_supply
+from transcool.studies.model import kind_of
+from transcool.studies.running import check_leaves_supply, loads_for
 from transcool.studies.verdict import Verdict
+from transcool.studies.workers import check_workers
 
 if TYPE_CHECKING:
     from transcool.io.loads import LoadFile
@@ -81,8 +81,7 @@ def fit_quietly(
 ) -> FitResult:
     """`fit`, for a caller that shows the findings itself."""
     wall_of(case)
-    if workers is not None and workers < 1:
-        raise InputError(f"The number of workers is {workers}; give 1 or more")
+    check_workers(workers)
     if not isinstance(path, str | PathLike):
         raise InputError(f"The data must be the path of a table, not a {type(path).__name__}; save them as CSV")
     bounds = vary if isinstance(vary, Mapping) else dict.fromkeys([vary] if isinstance(vary, str) else vary or ())
@@ -95,7 +94,7 @@ def fit_quietly(
     unknowns = [unknown_of(experiments[0].model.case, key, pair) for key, pair in bounds.items()]
     calibration = Calibration(experiments, unknowns, Measurements(data, errors), workers)
     calibration.solve()
-    release({re.sub(r"[-+\d.]+", "", record.getMessage()): record for record in calibration.warnings}.values())
+    release({kind_of(record.getMessage()): record for record in calibration.warnings}.values())
     return _result(case, data, calibration, Verdict(calibration, data))
 
 

@@ -1,9 +1,11 @@
 """A case as a function of some of its keys, which a study calls many times."""
 
 import logging
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from math import inf
 from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
@@ -13,7 +15,7 @@ from transcool.case.entries import split_key
 from transcool.coupling import GivenLoads, Guess, Result, Stopwatch, couple, domains_of, is_graded, solve_wall
 from transcool.coupling.columns import column_edges, edges_at_level, with_gas_refinement
 from transcool.coupling.steady import iterate
-from transcool.errors import InputError, NumericsError, SolutionError
+from transcool.errors import InputError, NumericsError, SolutionError, TranscoolError
 from transcool.interface import Array
 from transcool.logs import holding_warnings
 from transcool.parallel import ALONE, Communicator
@@ -26,6 +28,8 @@ if TYPE_CHECKING:
 Values = Mapping[str, float]
 """By dotted key. For a key that is a table, the value is a factor on it."""
 
+COARSE_ERROR = 0.03
+"""Of the peak: more than the first grids of "auto" are off."""
 _TOLERANCE = 1e-3
 """K of mismatch between gas and wall, at most, so that differences between neighbours keep their digits."""
 
@@ -149,7 +153,33 @@ def value_of(case: Case, key: str) -> float | Curve | None:
     return estimates_of(wall.layers[(number or 1) - 1], wall).get(field)
 
 
-def is_numerical(error: SolutionError) -> bool:
+def range_of(case: Case, key: str) -> tuple[float, float]:
+    """The least and the largest value that a numeric key takes; of a table, the factor on it."""
+    declared = declaration(key)
+    assert declared is not None
+    low = declared.above * (1 + 1e-9) if declared.above is not None else declared.at_least or 0.0
+    high = declared.below * (1 - 1e-9) if declared.below is not None else declared.at_most or inf
+    table = value_of(case, key)
+    if not isinstance(table, Curve):
+        return low, high
+    sizes = [abs(value) for value in table.value if value]
+    if not sizes:
+        raise InputError(f"{key} is 0 all over its table, and no factor changes that; give the table its shape")
+    return max(low, 0) / min(sizes), high / max(sizes)
+
+
+def hotter_peak(result: Result) -> float | None:
+    """Of a second state, which a supply at a fixed pressure cannot rule out, K."""
+    by_pressure = wall_of(result.case).reservoir_pressure is not None
+    return domains_of(result).hottest_peak if by_pressure else None
+
+
+def kind_of(message: str) -> str:
+    """What is left of a warning or a refusal without its numbers."""
+    return re.sub(r"[-+]?\d[\d.,]*(e[-+]?\d+)?", "", message)
+
+
+def is_numerical(error: TranscoolError) -> bool:
     """Whether a method has failed, so that the error says nothing of the case."""
     return isinstance(getattr(error, "cause", error), NumericsError)
 

@@ -1,15 +1,19 @@
 """One run of a case: on the built-in gas, or under loads from a file."""
 
+from collections.abc import Collection
 from os import PathLike
 from typing import TYPE_CHECKING
 
 from transcool import coupling
-from transcool.case import Case
+from transcool.case import Case, gas_of
 from transcool.coupling import Result
+from transcool.errors import InputError
 from transcool.parallel import ALONE, Communicator
 
 if TYPE_CHECKING:
     from transcool.io.loads import LoadFile
+
+_IDLE_UNDER_LOADS = ("hot_gas.", "coupling.", "sample.start", "sample.columns")
 
 
 def run(case: Case, loads: "LoadFile | str | PathLike[str] | None" = None) -> Result:
@@ -37,6 +41,33 @@ def loads_for(case: Case, loads: "LoadFile | str | PathLike[str]") -> "LoadFile"
     file = loads if isinstance(loads, LoadFile) else read_loads(loads)
     file.check_against(case)
     return file
+
+
+def loads_to_vary(
+    case: Case, vary: Collection[str], loads: "LoadFile | str | PathLike[str] | None"
+) -> "LoadFile | None":
+    """`loads_for`, in a study that varies these keys; None stands for the built-in gas."""
+    if loads is None:
+        gas_of(case)
+        return None
+    if idle := [key for key in vary if str(key).startswith(_IDLE_UNDER_LOADS)]:
+        raise InputError(
+            f"{idle[0]} cannot be varied under given loads, which stand in place of the gas and bring their own "
+            "faces; vary another key, or give no loads"
+        )
+    file = loads_for(case, loads)
+    if any(f"coolant.{key}" in vary for key in ("mass_flow", "reservoir_pressure", "distribution")):
+        check_leaves_supply(file, case)
+    return file
+
+
+def check_leaves_supply(loads: "LoadFile", case: Case) -> None:
+    """Refuse loads that replace the supply which is to be varied."""
+    if loads.on(case).loads[0].mass_flux is not None:
+        raise InputError(
+            f"{loads.path}: its mass_flux replaces the case's supply, which is to be varied; leave that column out "
+            "with --field mass_flux="
+        )
 
 
 def solve_under(case: Case, loads: "LoadFile", comm: Communicator = ALONE) -> Result:

@@ -2,7 +2,7 @@
 
 import logging
 from dataclasses import dataclass, replace
-from math import exp, inf, log
+from math import exp, inf, isfinite, log
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from transcool.case import Case, Curve, case_at, gas_of, variant, wall_of
@@ -10,7 +10,8 @@ from transcool.coupling import Guess, Result, domains_of, gas_reference, is_grad
 from transcool.errors import InputError, NumericsError, SolutionError, StarvedError, TranscoolError
 from transcool.logs import holding_warnings
 from transcool.parallel import Communicator
-from transcool.studies.model import Model, is_numerical
+from transcool.studies.model import Model, hotter_peak, is_numerical
+from transcool.studies.running import check_leaves_supply
 
 if TYPE_CHECKING:
     from transcool.coupling.transient.record import Row
@@ -49,13 +50,10 @@ def without_coolant(case: Case, vanishing_flow: float) -> Case:
     return variant(case, values)
 
 
-def check_leaves_supply(loads: "LoadFile", case: Case) -> None:
-    """Refuse loads that replace the supply which is to be varied."""
-    if loads.on(case).loads[0].mass_flux is not None:
-        raise InputError(
-            f"{loads.path}: its mass_flux replaces the case's supply, which is to be varied; leave that column out "
-            "with --field mass_flux="
-        )
+def check_limit(max_temperature: float) -> None:
+    """Refuse a user's limit that is no temperature."""
+    if not (isfinite(max_temperature) and max_temperature > 0):
+        raise InputError(f"The maximum temperature is {max_temperature:g}; give a number above 0, in K")
 
 
 _log = logging.getLogger(__name__)
@@ -77,18 +75,14 @@ class Trial:
     @property
     def peak(self) -> float:
         """The highest that the peak may be, K."""
-        return (self._hotter_peak or self.result.peak_temperature) + (self.result.summary.get("peak_error") or 0.0)
-
-    @property
-    def _hotter_peak(self) -> float | None:
-        """Of a second state, which a supply at a fixed pressure cannot rule out."""
-        by_pressure = wall_of(self.result.case).reservoir_pressure is not None
-        return domains_of(self.result).hottest_peak if by_pressure else None
+        peak = hotter_peak(self.result) or self.result.peak_temperature
+        return peak + (self.result.summary.get("peak_error") or 0.0)
 
     def __str__(self) -> str:
         error = self.result.summary.get("peak_error")
         text = f"{self.result.peak_temperature:.2f}{f' ± {error:.2f}' if error else ''} K"
-        return f"{text}, or {self._hotter_peak:.2f} K once the wall has been hot" if self._hotter_peak else text
+        hotter = hotter_peak(self.result)
+        return f"{text}, or {hotter:.2f} K once the wall has been hot" if hotter else text
 
 
 class Runner:
@@ -156,12 +150,17 @@ class Bracket:
         self._high: _End | None = None
 
     @property
+    def width(self) -> float:
+        """Between its ends, in the logarithm of the supply."""
+        return self._high.supply - self._low.supply if self._low and self._high else inf
+
+    @property
     def closed(self) -> bool:
         """Whether no supply is left that is worth a run."""
         if self._low is None or self._high is None:
             return False
         narrowest = _NARROWEST_AT_A_FAILURE if self._low.fails or self._high.fails else _NARROWEST
-        return self._high.supply - self._low.supply < narrowest
+        return self.width < narrowest
 
     def add(self, supply: float, ratio: float) -> None:
         """Note the function's value at a supply."""
@@ -244,7 +243,8 @@ class Search:
         self._runner = runner
         self._dry_peak = min(dry.peak, _UNBOUNDED) if dry else _UNBOUNDED
         self._coldest = _coldest(case, limit)
-        self._offset = _highest_gas_pressure(dry.result) if dry and self.variable.is_steady_pressure else 0.0
+        self.offset = _highest_gas_pressure(dry.result) if dry and self.variable.is_steady_pressure else 0.0
+        """The key's value less the supply."""
         self._solved: list[Trial] = []
         self._start: Guess | None = None
         self._failure = ""
@@ -254,12 +254,12 @@ class Search:
     def find(self) -> Trial:
         """The run whose peak lies in the window, or else just beyond a jump over it."""
         bracket = Bracket()
-        supply = self._first_supply()
+        supply = self.first_supply()
         if self._runner.refines:
             coarse = self._approach(supply, bracket, coarse=True)
             if clear := self._clear_of_a_jump(coarse, _COARSE_WINDOW):
                 return clear
-            supply = coarse.value - self._offset
+            supply = coarse.value - self.offset
             self._solved.clear()
         found = self._approach(supply, Bracket(bracket.slope), coarse=False)
         return self._clear_of_a_jump(found, _WINDOW) or found
@@ -270,7 +270,7 @@ class Search:
             return None
         before = self._last_too_hot()
         assert before is not None
-        clear = self._attempt(_CLEAR_OF_A_JUMP * (found.value - self._offset), Bracket(), coarse=False)
+        clear = self._attempt(_CLEAR_OF_A_JUMP * (found.value - self.offset), Bracket(), coarse=False)
         if clear is None or clear.peak > self._limit:
             return None
         _log.warning(
@@ -312,14 +312,15 @@ class Search:
         """The heating that is left over that which the coolant took away: nearly inverse to the supply."""
         return (peak - self._coldest) / max(self._dry_peak - peak, 1e-6)
 
-    def _first_supply(self) -> float:
-        supply = self.variable.value - self._offset
-        return supply if supply > 0 else 0.1 * self._offset or _USUAL_BLOWING_RATIO * self._runner.gas_flow
+    def first_supply(self) -> float:
+        """The case's own, if it gives any flow."""
+        supply = self.variable.value - self.offset
+        return supply if supply > 0 else 0.1 * self.offset or _USUAL_BLOWING_RATIO * self._runner.gas_flow
 
     def _attempt(self, supply: float, bracket: Bracket, coarse: bool) -> Trial | None:
         """A converged run. One that has no solution closes its side of the bracket, unless the numerics failed."""
         self.runs += 1
-        value = self._offset + supply
+        value = self.offset + supply
         if nearest := min(self._solved, key=lambda run: abs(run.value - value), default=None):
             self._start = domains_of(nearest.result).guess
         try:
@@ -350,7 +351,7 @@ class Search:
         if too_hot is None:
             return None
         safe = min((run for run in self._solved if run.value > too_hot.value), key=lambda run: run.value, default=None)
-        return safe if safe and safe.value - too_hot.value < widest * (safe.value - self._offset) else None
+        return safe if safe and safe.value - too_hot.value < widest * (safe.value - self.offset) else None
 
     def _no_verdict(self) -> NumericsError:
         holding = min((run.value for run in self._solved if run.peak <= self._limit), default=None)
@@ -382,11 +383,17 @@ class Search:
         )
 
 
-def _coldest(case: Case, limit: float) -> float:
-    """The temperature that no amount of coolant brings the peak below, which must be under the limit."""
+def coldest_peak(case: Case) -> float:
+    """The temperature that no amount of coolant brings the peak below, K."""
     wall = wall_of(case)
     coldest = wall.sample.initial_temperature if case.transient else wall.coolant_temperature
     assert coldest is not None
+    return coldest
+
+
+def _coldest(case: Case, limit: float) -> float:
+    """The same, which must be under the limit."""
+    coldest = coldest_peak(case)
     if limit <= coldest:
         cause = "the wall starts" if case.transient else "the coolant itself enters"
         raise SolutionError(

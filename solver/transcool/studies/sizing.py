@@ -2,29 +2,35 @@
 
 import logging
 from dataclasses import replace
-from math import isfinite
 from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from transcool.case import Case, variant
 from transcool.coupling import Guess, Result, builtin_gas, domains_of, peak_on
-from transcool.errors import InputError, SolutionError, TranscoolError
+from transcool.errors import SolutionError, TranscoolError
 from transcool.interface import Response
 from transcool.logs import holding_warnings, release
 from transcool.parallel import ALONE, Communicator
+from transcool.studies.model import COARSE_ERROR
 from transcool.studies.running import loads_for
-from transcool.studies.search import Runner, Search
+from transcool.studies.search import Runner, Search, Trial, check_limit
+from transcool.studies.workers import check_workers
 
 if TYPE_CHECKING:
     from transcool.io.loads import LoadFile
 
-_COARSE_ERROR = 0.03
-"""Of the peak: more than the first grids of "auto" are off."""
 
-
-def size(case: Case, max_temperature: float, loads: "LoadFile | str | PathLike[str] | None" = None) -> Result:
+def size(
+    case: Case,
+    max_temperature: float,
+    loads: "LoadFile | str | PathLike[str] | None" = None,
+    *,
+    confidence: float | None = None,
+    workers: int | None = None,
+) -> Result:
     """Find the least coolant that holds the wall's peak under a temperature.
 
     It varies `coolant.reservoir_pressure` if the case gives one, and else `coolant.mass_flow`. Where that is a table
@@ -36,39 +42,88 @@ def size(case: Case, max_temperature: float, loads: "LoadFile | str | PathLike[s
         case: Its supply is the first that is tried.
         max_temperature: The limit, in K.
         loads: A file's path, or what `read_loads` returns. They stand in place of the built-in gas.
+        confidence: The probability with which the limit must hold, given the case's `[uncertainty]`.
+        workers: The number of processes for the samples of a `confidence`; by default one for each core.
 
     Returns:
-        The run with that coolant. Its `case` holds the supply found, and `summary["sizing"]` the margins.
+        The run with that coolant. Its `case` holds the supply found, and `summary["sizing"]` the margins. With a
+        `confidence`, `summary["uncertainty"]` is that of the sized wall.
 
     Raises:
-        InputError: If the limit is no temperature, or the loads give a mass flux.
+        InputError: If the limit is no temperature, the loads give a mass flux, or a `confidence` lacks its table.
         SolutionError: If the limit cannot be met.
     """
-    return size_on(ALONE, case, max_temperature, loads)
+    return size_on(ALONE, case, max_temperature, loads, confidence, workers)
 
 
 def size_on(
-    comm: Communicator, case: Case, max_temperature: float, loads: "LoadFile | str | PathLike[str] | None"
+    comm: Communicator,
+    case: Case,
+    max_temperature: float,
+    loads: "LoadFile | str | PathLike[str] | None",
+    confidence: float | None = None,
+    workers: int | None = None,
+    out: Path | None = None,
 ) -> Result:
-    """`size`. Under given loads the ranks of the communicator share the wall; the built-in gas takes one rank."""
-    if not (isfinite(max_temperature) and max_temperature > 0):
-        raise InputError(f"The maximum temperature is {max_temperature:g}; give a number above 0, in K")
+    """`size`. The ranks share the samples of a `confidence`, which resume from `out`; or else a wall under loads."""
+    check_limit(max_temperature)
+    check_workers(workers)
+    if confidence is not None:
+        return _size_to_confidence(comm, case, max_temperature, loads, confidence, workers, out)
     with comm.together():
         runner = Runner(case, None if loads is None else loads_for(case, loads), comm)
-    dry = runner.dry_run(coarse=runner.refines)
-    if dry and runner.refines and dry.peak < max_temperature + _COARSE_ERROR * dry.peak:
-        dry = runner.dry_run(coarse=False)
-    needs_coolant = dry is None or dry.peak > max_temperature
-    report: dict[str, Any] = {"max_temperature": float(max_temperature), "needs_coolant": needs_coolant}
-    found = dry
-    if found is None or needs_coolant:
-        search = Search(case, max_temperature, runner, dry)
-        found = search.find()
-        report |= {"key": search.variable.key, "value": found.value, "runs": 1 + search.runs}
-        report |= margins(found.result)
+    found, search = _least_supply(case, max_temperature, runner)
+    report = _report(max_temperature, found.result, search, found.value)
     release(found.warnings)
     sized = variant(found.result.case, {"model.lateral_conduction": case.model.lateral_conduction})
     return replace(found.result, case=sized, summary={**found.result.summary, "sizing": report})
+
+
+def _size_to_confidence(
+    comm: Communicator,
+    case: Case,
+    limit: float,
+    loads: "LoadFile | str | PathLike[str] | None",
+    confidence: float,
+    workers: int | None,
+    out: Path | None,
+) -> Result:
+    from transcool.studies.confidence import ConfidentSearch, check_confidence
+    from transcool.studies.uncertainty import Sampler
+
+    check_confidence(case, confidence)
+    sampler = Sampler.of(case, loads, comm, workers, out)
+    with comm.together():
+        runner = Runner(case, sampler.loads, ALONE)
+        plain, search = _least_supply(case, limit, runner)
+    confident = ConfidentSearch(case, limit, confidence, sampler)
+    value = 0.0
+    result = None if search else confident.without_coolant(plain.result.case)
+    if result is None:
+        search = search or Search(case, limit, runner, plain)
+        value, result = confident.find(plain.value or search.offset + search.first_supply(), search.offset)
+    report = _report(limit, result, search, value) | {"confidence": float(confidence), "plain_value": plain.value}
+    if search:
+        report["runs"] += len(sampler.samples)
+    return replace(result, summary={**result.summary, "sizing": report})
+
+
+def _least_supply(case: Case, max_temperature: float, runner: Runner) -> tuple[Trial, Search | None]:
+    """The run, and the search that found it unless the wall needs no coolant."""
+    dry = runner.dry_run(coarse=runner.refines)
+    if dry and runner.refines and dry.peak < max_temperature + COARSE_ERROR * dry.peak:
+        dry = runner.dry_run(coarse=False)
+    if dry and dry.peak <= max_temperature:
+        return dry, None
+    search = Search(case, max_temperature, runner, dry)
+    return search.find(), search
+
+
+def _report(max_temperature: float, result: Result, search: Search | None, value: float) -> dict[str, Any]:
+    report = {"max_temperature": float(max_temperature), "needs_coolant": search is not None}
+    if search is None:
+        return report
+    return report | {"key": search.variable.key, "value": value, "runs": 1 + search.runs} | margins(result)
 
 
 _log = logging.getLogger(__name__)

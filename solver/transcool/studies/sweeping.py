@@ -1,10 +1,8 @@
 """One coupled run for each combination of some case values."""
 
-import hashlib
 import itertools
 import logging
-import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from functools import partial
 from math import prod
 from os import PathLike
@@ -13,20 +11,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from transcool.case import Case, case_keys, declaration, gas_of, implausible_values, store_case, stored_names, variant
+from transcool.case import Case, case_keys, declaration, implausible_values, store_case, stored_names, variant
 from transcool.case.beside import files_fingerprint
 from transcool.coupling import run
 from transcool.errors import InputError, TranscoolError, suggest
 from transcool.io.folder import check_folder, publishing
-from transcool.io.journal import Journal
 from transcool.io.tables import write_rows
 from transcool.limits import MAX_SWEEP_POINTS
 from transcool.parallel import ALONE, Communicator
-from transcool.studies.model import quietly
-from transcool.studies.running import loads_for, solve_under
-from transcool.studies.search import check_leaves_supply
-from transcool.studies.workers import spread
-from transcool.version import __version__
+from transcool.studies.model import kind_of, quietly
+from transcool.studies.running import loads_to_vary, solve_under
+from transcool.studies.workers import check_workers, journal_at, name_of_run, spread
 
 if TYPE_CHECKING:
     from transcool.io.loads import LoadFile
@@ -38,7 +33,6 @@ _OF_THE_SAMPLE = ("mean_temperature", "cooling_effectiveness", "stanton_ratio")
 _HOTTER = "hotter_state_peak"
 """A column only where some point has it."""
 _FILES = ("sweep.csv", "sweep-case.toml", "sweep-contour.csv", "sweep-table-*.csv", "sweep.png")
-_IDLE_UNDER_LOADS = ("hot_gas.", "coupling.", "sample.start", "sample.columns")
 _MOST_WARNINGS = 5
 _JOURNAL = ".transcool-sweep.jsonl"
 
@@ -84,21 +78,16 @@ def sweep_on(
 ) -> list[Row]:
     """`sweep`, shared among the ranks of a communicator."""
     with comm.together():
-        file = _loads_of(case, vary, loads)
-    if workers is not None and workers < 1:
-        raise InputError(f"The number of workers is {workers}; give 1 or more")
+        file = loads_to_vary(case, vary, loads)
+    check_workers(workers)
     points = _points(vary)
     _check_points(case, points)
     if out:
         check_folder(out, ["sweep.csv", *stored_names(case, "sweep-"), *["sweep.png"] * plots], comm)
-    journal = Journal(out / _JOURNAL if out and comm.leads else None)
-    journal.entries = comm.broadcast(journal.entries)
+    journal = journal_at(out and out / _JOURNAL, comm)
     names = _figure_names(case, file, points)
-    base = f"{__version__}\n{names}\n{case.model_dump_json()}" + (file.fingerprint if file else "")
-    keys = [
-        hashlib.sha256(f"{base}\n{sorted(point.items())}{files_fingerprint(point)}".encode()).hexdigest()
-        for point in points
-    ]
+    base = f"{names}\n{case.model_dump_json()}" + (file.fingerprint if file else "")
+    keys = [name_of_run(f"{base}{files_fingerprint(point)}", point) for point in points]
     todo = {key: point for key, point in zip(keys, points, strict=True) if key not in journal.entries}
     if done := len(points) - len(todo):
         _log.info("Resuming: %d of %d points are done already", done, len(points))
@@ -116,21 +105,6 @@ def sweep_on(
         if out and comm.leads:
             _write(out, case, list(vary), rows, plots)
     return rows
-
-
-def _loads_of(case: Case, vary: Collection[str], loads: "LoadFile | str | PathLike[str] | None") -> "LoadFile | None":
-    if loads is None:
-        gas_of(case)
-        return None
-    if idle := [key for key in vary if str(key).startswith(_IDLE_UNDER_LOADS)]:
-        raise InputError(
-            f"{idle[0]} cannot be varied under given loads, which stand in place of the gas and bring their own "
-            "faces; vary another key, or give no loads"
-        )
-    file = loads_for(case, loads)
-    if any(f"coolant.{key}" in vary for key in ("mass_flow", "reservoir_pressure", "distribution")):
-        check_leaves_supply(file, case)
-    return file
 
 
 def _points(vary: Mapping[str, Iterable[Any]]) -> list[Row]:
@@ -198,7 +172,7 @@ def _figure_names(case: Case, loads: "LoadFile | None", points: list[Row]) -> li
 def _warn_once(warnings: list[str], point: Row, warned: set[str]) -> None:
     """Each kind of warning is given for the first point that has it."""
     for warning in warnings:
-        kind = re.sub(r"[-+\d.]+", "", warning)
+        kind = kind_of(warning)
         if kind not in warned:
             warned.add(kind)
             _log.warning("At %s, and perhaps at other points: %s", _describe(point), warning)

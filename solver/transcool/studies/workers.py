@@ -1,19 +1,41 @@
 """Independent tasks spread over local processes, or over the ranks of an MPI launcher."""
 
+import hashlib
 import os
 import signal
 import threading
 import time
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor
-from typing import TypeVar
+from pathlib import Path
+from typing import Any, TypeVar
 
-from transcool.errors import SolutionError
+from transcool.errors import InputError, SolutionError
+from transcool.io.journal import Journal
 from transcool.parallel import Communicator
+from transcool.version import __version__
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
+
+
+def check_workers(workers: int | None) -> None:
+    """Refuse a user's number of workers that is none."""
+    if workers is not None and workers < 1:
+        raise InputError(f"The number of workers is {workers}; give 1 or more")
+
+
+def journal_at(path: Path | None, comm: Communicator) -> Journal:
+    """The leader keeps its file, and all ranks know its entries."""
+    journal = Journal(path if comm.leads else None)
+    journal.entries = comm.broadcast(journal.entries)
+    return journal
+
+
+def name_of_run(base: str, values: Mapping[str, Any]) -> str:
+    """For a journal. `base` holds all else on which the run depends."""
+    return hashlib.sha256(f"{__version__}\n{base}\n{sorted(values.items())}".encode()).hexdigest()
 
 
 def spread(

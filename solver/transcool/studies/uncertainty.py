@@ -1,0 +1,342 @@
+"""The spread of a wall's peak, pressure and flow that follows from its table [uncertainty]."""
+
+import logging
+from collections import Counter, deque
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import partial
+from math import inf, isfinite, nan
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from transcool.case import Case, variant
+from transcool.coupling import Result, domains_of, is_graded
+from transcool.errors import InputError, SolutionError, StarvedError, TranscoolError
+from transcool.interface import Array
+from transcool.io.scatter import Scatter, UncertainResult
+from transcool.logs import release
+from transcool.parallel import ALONE, Communicator
+from transcool.studies.distributions import JointDistribution
+from transcool.studies.model import COARSE_ERROR, Model, Values, hotter_peak, is_numerical, kind_of, quietly
+from transcool.studies.propagation import PERCENTILES, Estimate, Propagation, quantile
+from transcool.studies.running import loads_to_vary
+from transcool.studies.search import check_limit, coldest_peak
+from transcool.studies.workers import check_workers, journal_at, name_of_run, spread
+
+if TYPE_CHECKING:
+    from transcool.io.loads import LoadFile
+
+_log = logging.getLogger(__name__)
+
+_JOURNAL = ".transcool-uncertainty.jsonl"
+_QUANTITIES = ("peak_temperature", "reservoir_pressure", "mass_flow")
+_MOST_STATIONS = 80
+"""Of the band along the wall."""
+_NOTABLE_CUT = 0.01
+
+
+def uncertainty(
+    case: Case,
+    max_temperature: float | None = None,
+    *,
+    loads: "LoadFile | str | PathLike[str] | None" = None,
+    seed: int = 0,
+    workers: int | None = None,
+) -> Result:
+    """Find how the peak, the reservoir pressure and the flow spread, given the case's `[uncertainty]`.
+
+    It picks the number of runs itself. A sample without a solution counts as breaking the limit.
+
+    Args:
+        case: It must have a wall, and a table `[uncertainty]`.
+        max_temperature: The limit in K whose probability is wanted.
+        loads: A file's path, or what `read_loads` returns. They stand in place of the built-in gas.
+        seed: The same seed gives the same result, on any number of workers.
+        workers: The number of processes; by default one for each core.
+
+    Returns:
+        The run of the case's own values. Its `summary["uncertainty"]` holds the percentiles, the `probability` that
+        the limit holds, and the `causes` of the peak's variance.
+
+    Raises:
+        InputError: If no key is uncertain, or one cannot be varied.
+        SolutionError: If the case's own values have no solution.
+    """
+    return uncertainty_on(ALONE, case, max_temperature, loads, workers, None, seed)
+
+
+def uncertainty_on(
+    comm: Communicator,
+    case: Case,
+    max_temperature: float | None,
+    loads: "LoadFile | str | PathLike[str] | None",
+    workers: int | None,
+    out: Path | None,
+    seed: int = 0,
+) -> Result:
+    """`uncertainty`, shared among the ranks of a communicator. It resumes from the runs that it recorded in `out`."""
+    if max_temperature is not None:
+        check_limit(max_temperature)
+    study = Study(case, Sampler.of(case, loads, comm, workers, out, seed))
+    return study.result(study.best_estimate(), max_temperature)
+
+
+class Sample(NamedTuple):
+    """What is kept of one run. It passes through JSON."""
+
+    outputs: list[float] | None
+    """The quantities, and then the hot face's temperatures at the stations. None without a solution."""
+    warnings: list[str]
+    failure: str = ""
+    is_numerical: bool = False
+    is_starved: bool = False
+
+
+class Sampler:
+    """Runs samples on workers or ranks, each once."""
+
+    def __init__(
+        self, loads: "LoadFile | None", comm: Communicator, workers: int | None, out: Path | None, seed: int
+    ) -> None:
+        self.loads = loads
+        self.comm = comm
+        self.seed = seed
+        self.samples: dict[str, Sample] = {}
+        """All that were asked for, by name."""
+        self._workers = workers
+        self._journal = journal_at(out and out / _JOURNAL, comm)
+
+    @staticmethod
+    def of(
+        case: Case,
+        loads: "LoadFile | str | PathLike[str] | None",
+        comm: Communicator,
+        workers: int | None,
+        out: Path | None,
+        seed: int = 0,
+    ) -> "Sampler":
+        """For this case, which is refused or warned of before any run."""
+        coldest_peak(case)
+        check_workers(workers)
+        if not isinstance(seed, int | np.integer) or seed < 0:
+            raise InputError(f"The seed is {seed!r:.40}; give a whole number of at least 0")
+        inputs = JointDistribution(case)
+        with comm.together():
+            file = loads_to_vary(case, inputs.keys, loads)
+        try:
+            Model(case).case_at(
+                dict(zip(inputs.keys, *inputs.values(np.full((1, len(inputs.keys)), 0.5)), strict=True))
+            )
+        except SolutionError as error:
+            raise InputError(f"The medians of [uncertainty] make no valid case. {error}") from None
+        _warn_of_table(case, inputs)
+        return Sampler(file, comm, workers, out, seed)
+
+    def run(self, solver: "_Solver", tasks: list[Values]) -> list[Sample]:
+        """In the order of the tasks. It is collective."""
+        tasks = self.comm.broadcast(tasks)
+        base = solver.model.case.model_dump_json() + (self.loads.fingerprint if self.loads else "")
+        names = [name_of_run(base, values) for values in tasks]
+        new = {name: values for name, values in zip(names, tasks, strict=True) if name not in self.samples}
+        todo = [(name, values) for name, values in new.items() if name not in self._journal.entries]
+        if done := len(new) - len(todo):
+            _log.info("Resuming: %d of %d runs are done already", done, len(new))
+        planned = len(self.samples) + len(new)
+        outcomes = spread(partial(_named, solver), todo, self.comm, self._workers)
+        for number, (name, sample) in enumerate(outcomes, planned - len(todo) + 1):
+            self._journal.add(name, sample)
+            found = f"peak {sample.outputs[0]:.1f} K" if sample.outputs else "no solution"
+            _log.info("Sample %d of %d so far: %s", number, planned, found)
+        self.samples |= {name: Sample(*self._journal.entries[name]) for name in new}
+        return [self.samples[name] for name in names]
+
+
+def _warn_of_table(case: Case, inputs: JointDistribution) -> None:
+    for each in inputs.marginals:
+        if each.cut > _NOTABLE_CUT:
+            _log.warning(
+                "uncertainty.%s: %.2g%% of its distribution lies outside %.6g to %.6g, and is cut off",
+                each.key,
+                round(100 * each.cut, 1),
+                each.low,
+                each.high,
+            )
+    if case.uncertainty and "model.heat_flux_factor" not in dict(case.uncertainty.distributions):
+        _log.warning(
+            "The error of the gas's heat flux is missing, and is often the largest of all; add "
+            "model.heat_flux_factor = { relative = 0.2 } to [uncertainty], or the manual's value for your flow"
+        )
+
+
+def _named(solver: "_Solver", task: tuple[str, Values]) -> tuple[str, Sample]:
+    return task[0], solver(task[1])
+
+
+@dataclass(frozen=True)
+class _Solver:
+    """Makes a sample of an ordinary run, so that it ends in the state, or the refusal, that `run` gives."""
+
+    model: Model
+    coarse: bool
+    stations: Array
+    """As shares of the wall's extent, since that may be uncertain."""
+
+    def __call__(self, values: Values) -> Sample:
+        try:
+            with quietly() as warnings:
+                result = self.model.run(values, coarse=self.coarse)
+        except TranscoolError as error:
+            is_starved = isinstance(getattr(error, "cause", error), StarvedError)
+            return Sample(None, [], " ".join(str(error).split()), is_numerical(error), is_starved)
+        if (record := domains_of(result).record) and record.unfed:
+            return Sample(None, [], f"Hot gas would flow into the wall at t = {record.unfed[0]:.4g} s", is_starved=True)
+        figures = _figures(result)
+        figures[0] = hotter_peak(result) or figures[0]
+        _, positions, temperatures = _profile(result)
+        band = np.interp(self.stations, _as_shares(positions), temperatures)
+        return Sample([*figures.tolist(), *band.tolist()], [warning.getMessage() for warning in warnings])
+
+
+def _quantities(case: Case) -> tuple[str, ...]:
+    return (*_QUANTITIES, "coolant_used") if case.transient else _QUANTITIES
+
+
+def _figures(result: Result) -> Array:
+    return np.array([result.summary[name] for name in _quantities(result.case)])
+
+
+def _profile(result: Result) -> tuple[str, Array, Array]:
+    """The wall's longest axis, places along it, and the hottest face near each; in time, at the moment of the peak."""
+    domains = domains_of(result)
+    assert domains.wall is not None and result.columns is not None
+    temperatures = domains.record.peak.temperatures if domains.record else result.columns.solid_temperature
+    axis, along = max(domains.wall.surface.coordinates.items(), key=lambda item: np.ptp(item[1]))
+    places, place_of_face = np.unique(along, return_inverse=True)
+    count = min(len(places), _MOST_STATIONS)
+    station = place_of_face * count // len(places)
+    hottest = np.full(count, -inf)
+    np.maximum.at(hottest, station, temperatures)
+    return axis, np.bincount(station, along) / np.bincount(station), hottest
+
+
+def _as_shares(positions: Array) -> Array:
+    return (positions - positions[0]) / (np.ptp(positions) or 1)
+
+
+class Study:
+    """Of one case. Its samples run on the first grids of "auto", and are scaled by what refining does to the case."""
+
+    def __init__(self, case: Case, sampler: Sampler) -> None:
+        self._case = case
+        self._sampler = sampler
+        self._inputs = JointDistribution(case)
+        self._quantities = _quantities(case)
+        self._samples: dict[bytes, Sample] = {}
+        _log.info("Running the case's own values")
+        model = Model(case, sampler.loads)
+        with sampler.comm.together(), quietly() as self._warnings:
+            self._nominal = model.run({})
+        coarse = self._nominal
+        model = replace(model, case=variant(case, {"coupling.min_iterations": 1}))
+        if is_graded(case) and sampler.loads is None:
+            with sampler.comm.together(), quietly():
+                coarse = model.run({}, coarse=True)
+        is_near = abs(coarse.peak_temperature / self._nominal.peak_temperature - 1) < COARSE_ERROR
+        reference = coarse if is_near else self._nominal  # The first grids may end in another state.
+        self._axis, self._positions, _ = _profile(reference)
+        self._solver = _Solver(model.near(domains_of(reference).guess), is_near, _as_shares(self._positions))
+        self._scales = np.ones(len(self._quantities) + len(self._positions))
+        fine, rough = _figures(self._nominal), _figures(reference)
+        np.divide(fine, rough, out=self._scales[: len(fine)], where=rough != 0)
+        self.grid_error: float = self._nominal.summary.get("peak_error") or 0.0
+        """K. A limit holds only with this much to spare."""
+        self.propagation = Propagation(self._inputs, self._run, len(fine), coldest_peak(case), sampler.seed)
+
+    def _run(self, points: Array) -> Array:
+        tasks: list[Values] = [
+            dict(zip(self._inputs.keys, row, strict=True)) for row in self._inputs.values(points).tolist()
+        ]
+        new = [index for index, point in enumerate(points) if point.tobytes() not in self._samples]
+        samples = self._sampler.run(self._solver, [tasks[index] for index in new])
+        self._samples |= {points[index].tobytes(): sample for index, sample in zip(new, samples, strict=True)}
+        unsolved = [inf] + [nan] * (len(self._scales) - 1)
+        return self._scales * [self._samples[point.tobytes()].outputs or unsolved for point in points]
+
+    def best_estimate(self) -> Estimate:
+        """After as many runs as it takes."""
+        return deque(self.propagation.estimates(), maxlen=1).pop()
+
+    def failures(self, estimate: Estimate) -> list[Sample]:
+        """Those among its draws that have no solution."""
+        return [self._samples[point.tobytes()] for point in estimate.points[np.isinf(estimate.peaks)]]
+
+    def result(self, estimate: Estimate, limit: float | None) -> UncertainResult:
+        """The run of the case's own values, with the findings. It gives their warnings."""
+        causes = self.propagation.causes(estimate)
+        failures = self.failures(estimate)
+        count = len(estimate.draws)
+        physical = [each.failure for each in failures if not each.is_numerical]
+        figures: dict[str, Any] = {name: _spread(estimate, output) for output, name in enumerate(self._quantities)}
+        figures |= {
+            "causes": causes,
+            "max_temperature": None if limit is None else float(limit),
+            "probability": None if limit is None else estimate.probability(limit - self.grid_error),
+            "probability_error": None if limit is None else estimate.probability_error(limit - self.grid_error),
+            "failed": len(physical) / count,
+            "failures": _shares_by_kind(physical, count),
+            "numerical_failures": (len(failures) - len(physical)) / count,
+            "surrogate": estimate.misfit is not None,
+            "runs": len(self._samples),
+        }
+        self._warn(estimate, [each.failure for each in failures if each.is_numerical])
+        faces = estimate.draws[np.isfinite(estimate.peaks), len(self._quantities) :]
+        band = np.quantile(faces, list(PERCENTILES.values()), axis=0) if len(faces) else None
+        nominal = self._nominal
+        return UncertainResult(
+            case=self._case,
+            summary={**nominal.summary, "uncertainty": figures},
+            columns=nominal.columns,
+            history=nominal.history,
+            _domains=domains_of(nominal),
+            _scatter=Scatter(estimate.peaks, self._axis, self._positions, band),
+        )
+
+    def _warn(self, estimate: Estimate, numerical: list[str]) -> None:
+        release(self._warnings)
+        given = {kind_of(warning.getMessage()) for warning in self._warnings}
+        others = (warning for sample in self._samples.values() for warning in dict.fromkeys(sample.warnings))
+        for warning, share in _shares_by_kind(others, len(self._samples)).items():
+            if kind_of(warning) not in given:
+                _log.warning("In %.3g%% of the runs, as in this one: %s", round(100 * share, 1), warning)
+        if numerical:
+            _log.warning(
+                "%d of %d samples failed for their numerics. They may hold, but count as breaking the limit. %s",
+                len(numerical),
+                len(estimate.draws),
+                numerical[0],
+            )
+        if not self.propagation.is_accurate(estimate):
+            _log.warning(
+                "After %d samples the peak's percentiles are still rough, as they are beside a jump or a long tail; "
+                "allow for their stated error, or go by the probability",
+                len(estimate.draws),
+            )
+
+
+def _spread(estimate: Estimate, output: int) -> dict[str, float | None]:
+    """A percentile that falls among the samples without a solution is None."""
+    values = estimate.draws[:, output]
+    solved = values[np.isfinite(values)]
+    figures = {name: quantile(values, share) for name, share in PERCENTILES.items()}
+    figures = {"mean": float(solved.mean()) if solved.size else inf, **figures, "error": estimate.error(output)}
+    return {name: value if isfinite(value) else None for name, value in figures.items()}
+
+
+def _shares_by_kind(messages: Iterable[str], total: int) -> dict[str, float]:
+    """The first message of each kind stands for it, and the commonest comes first."""
+    first: dict[str, str] = {}
+    counts = Counter(first.setdefault(kind_of(message), message) for message in messages)
+    return {message: count / total for message, count in counts.most_common()}
