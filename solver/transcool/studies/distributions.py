@@ -104,7 +104,9 @@ class JointDistribution:
 
     def values(self, points: Array) -> Array:
         """A row of the keys' values for each point of the unit cube."""
-        shares = ndtr(ndtri(points.clip(_TINY, 1 - _TINY)) @ self._root)
+        normal = ndtri(points.clip(_TINY, 1 - _TINY))
+        # A matrix product may round by the size of its batch, and a point's values are the name of its run.
+        shares = ndtr(sum(column[:, None] * row for column, row in zip(normal.T, self._root, strict=True)))
         return np.column_stack([each.quantile(share) for each, share in zip(self.marginals, shares.T, strict=True)])
 
     def coordinates(self, points: Array) -> Array:

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.interpolate import RBFInterpolator
 from scipy.stats import qmc
 
-from transcool.interface import Array
+from transcool.interface import Array, Indices
 from transcool.studies.distributions import JointDistribution
 
 _log = logging.getLogger(__name__)
@@ -21,9 +21,9 @@ _log = logging.getLogger(__name__)
 Function = Callable[[Array], Array]
 
 PERCENTILES = {"p05": 0.05, "p50": 0.5, "p95": 0.95}
-_TOLERANCE = 0.015
-"""Of the peak's rise, and of any other output itself."""
-_UNEXPLAINED = 0.1
+_TOLERANCE = 0.02
+"""Of the peak's rise, and of any other output itself. Plain sampling aims at a deviation of half of that."""
+_UNEXPLAINED = 0.15
 """Of the peak's deviation. A surrogate that misses more could not rank the causes."""
 _NOISE = 0.5
 """K by which the peak moves as the grids follow the keys."""
@@ -111,12 +111,18 @@ class Surrogate:
 
 
 class Propagation:
-    """All its points are the start of one scrambled Sobol sequence, so no run is wasted when it needs more."""
+    """Its points are those of one scrambled Sobol sequence, so it only adds to them when it needs more."""
 
-    def __init__(self, inputs: JointDistribution, run: Function, checked: int, coldest: float, seed: int) -> None:
-        """`run` must remember its points. The first `checked` outputs count, and the peak rises from `coldest`."""
+    def __init__(
+        self, inputs: JointDistribution, run: Function, quick: Function, checked: int, coldest: float, seed: int
+    ) -> None:
+        """A surrogate is made by `quick`, and checked by `run` in its first `checked` outputs.
+
+        Both must remember their points. The peak rises from `coldest`.
+        """
         self._inputs = inputs
         self._run = run
+        self._quick = quick
         self._checked = checked
         self._coldest = coldest
         both = qmc.Sobol(2 * len(inputs.keys), seed=seed).random(_DRAWS)
@@ -130,12 +136,15 @@ class Propagation:
         for count in _PLAIN_RUNS:
             estimate = Estimate(self._points[:count], self._run(self._points[:count]), self._run)
             yield estimate
-            if self.is_accurate(estimate):
+            if 2 * estimate.error(0) <= self._tolerance(estimate):
                 return
 
     def is_accurate(self, estimate: Estimate) -> bool:
         """Whether the peak's percentiles are known well enough."""
-        return estimate.error(0) <= max(_TOLERANCE * abs(quantile(estimate.peaks, 0.5) - self._coldest), _NOISE)
+        return estimate.error(0) <= self._tolerance(estimate)
+
+    def _tolerance(self, estimate: Estimate) -> float:
+        return max(_TOLERANCE * abs(quantile(estimate.peaks, 0.5) - self._coldest), _NOISE)
 
     def causes(self, estimate: Estimate) -> dict[str, float]:
         """The peak's total Sobol index by cause, after Jansen. No solution counts as the hottest that there is."""
@@ -162,37 +171,33 @@ class Propagation:
     def _by_surrogate(self) -> Estimate | None:
         """None if a run has no solution, since a surrogate cannot tell where else there is none."""
         count = max(_RUNS_A_KEY * len(self._inputs.keys), _LEAST_TO_FIT)
-        checks = np.empty(0, int)
         while count <= _PLAIN_RUNS[0]:
-            known = np.union1d(np.arange(count), checks)
-            outputs = self._run(self._points[known])
+            outputs = self._quick(self._points[:count])
             if not np.isfinite(outputs).all():
                 break
             floors = np.zeros(outputs.shape[1])
             floors[0] = min(self._coldest, outputs[:, 0].min() - np.ptp(outputs[:, 0]) / 4)
-            surrogate = Surrogate(self._inputs, self._points[known], outputs, floors)
+            surrogate = Surrogate(self._inputs, self._points[:count], outputs, floors)
             draws = surrogate(self._points)
-            fresh = self._telling_points(draws, known)
+            fresh = count + self._telling(draws[count:])
             misses = (self._run(self._points[fresh]) - draws[fresh])[:, : self._checked]
             if not np.isfinite(misses).all():
                 break
             estimate = Estimate(self._points, draws, surrogate, np.sqrt(np.mean(misses**2, axis=0)))
-            _log.info("The surrogate of %d runs misses %d others by %.2g K", len(known), len(fresh), estimate.error(0))
+            _log.info("The surrogate of %d runs misses %d others by %.2g K", count, len(fresh), estimate.error(0))
             if self._passes(estimate):
                 return estimate
-            checks = np.union1d(checks, fresh)
             count *= 2
         _log.info("No surrogate passes its check, so the sampling is plain")
         return None
 
-    def _telling_points(self, draws: Array, known: Array) -> Array:
-        """All through the peak's range but chiefly at its hot end, and where another output is extreme."""
-        unknown = np.setdiff1d(np.arange(len(draws)), known)
+    def _telling(self, draws: Array) -> Indices:
+        """Rows all through the peak's range but chiefly at its hot end, and where another output is extreme."""
         chosen = []
-        for output, values in enumerate(draws[unknown, : self._checked].T):
+        for output, values in enumerate(draws[:, : self._checked].T):
             if output == 0 or np.ptp(values) > 1e-6 * np.abs(values).max():
                 shares = np.array((_TAIL, 1 - _TAIL) if output else _CHECKS_OF_THE_PEAK)
-                chosen += unknown[values.argsort()[(shares * len(values)).astype(int)]].tolist()
+                chosen += values.argsort()[(shares * len(values)).astype(int)].tolist()
         return np.unique(chosen)
 
     def _passes(self, estimate: Estimate) -> bool:

@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from transcool.case import Case, variant
+from transcool.case import Case, variant, wall_of
 from transcool.coupling import Result, domains_of, is_graded
 from transcool.errors import InputError, SolutionError, StarvedError, TranscoolError
-from transcool.interface import Array
+from transcool.interface import Array, Indices
 from transcool.io.scatter import Scatter, UncertainResult
 from transcool.logs import release
 from transcool.parallel import ALONE, Communicator
@@ -126,10 +126,9 @@ class Sampler:
         inputs = JointDistribution(case)
         with comm.together():
             file = loads_to_vary(case, inputs.keys, loads)
+        (medians,) = inputs.values(np.full((1, len(inputs.keys)), 0.5))
         try:
-            Model(case).case_at(
-                dict(zip(inputs.keys, *inputs.values(np.full((1, len(inputs.keys)), 0.5)), strict=True))
-            )
+            Model(case).case_at(dict(zip(inputs.keys, medians, strict=True)))
         except SolutionError as error:
             raise InputError(f"The medians of [uncertainty] make no valid case. {error}") from None
         _warn_of_table(case, inputs)
@@ -138,7 +137,9 @@ class Sampler:
     def run(self, solver: "_Solver", tasks: list[Values]) -> list[Sample]:
         """In the order of the tasks. It is collective."""
         tasks = self.comm.broadcast(tasks)
-        base = solver.model.case.model_dump_json() + (self.loads.fingerprint if self.loads else "")
+        base = f"{solver.is_quick}{solver.model.case.model_dump_json()}" + (
+            self.loads.fingerprint if self.loads else ""
+        )
         names = [name_of_run(base, values) for values in tasks]
         new = {name: values for name, values in zip(names, tasks, strict=True) if name not in self.samples}
         todo = [(name, values) for name, values in new.items() if name not in self._journal.entries]
@@ -181,23 +182,43 @@ class _Solver:
 
     model: Model
     coarse: bool
-    stations: Array
-    """As shares of the wall's extent, since that may be uncertain."""
+    faces: Array
+    """The places along the wall of those of the model's start, m."""
+    is_quick: bool = False
+    """Whether it takes the model's quick call instead, which stays near the state of the start."""
 
     def __call__(self, values: Values) -> Sample:
         try:
             with quietly() as warnings:
-                result = self.model.run(values, coarse=self.coarse)
+                outputs = self._quickly(values) if self.is_quick else self._as_run(values)
         except TranscoolError as error:
             is_starved = isinstance(getattr(error, "cause", error), StarvedError)
             return Sample(None, [], " ".join(str(error).split()), is_numerical(error), is_starved)
-        if (record := domains_of(result).record) and record.unfed:
-            return Sample(None, [], f"Hot gas would flow into the wall at t = {record.unfed[0]:.4g} s", is_starved=True)
+        return Sample(outputs, [warning.getMessage() for warning in warnings])
+
+    def _as_run(self, values: Values) -> list[float]:
+        result = self.model.run(values, coarse=self.coarse)
+        record = domains_of(result).record
+        if record and record.unfed:
+            raise StarvedError(f"Hot gas would flow into the wall at t = {record.unfed[0]:.4g} s")
         figures = _figures(result)
         figures[0] = hotter_peak(result) or figures[0]
-        _, positions, temperatures = _profile(result)
-        band = np.interp(self.stations, _as_shares(positions), temperatures)
-        return Sample([*figures.tolist(), *band.tolist()], [warning.getMessage() for warning in warnings])
+        assert result.columns is not None
+        temperatures = record.peak.temperatures if record else result.columns.solid_temperature
+        return [*figures.tolist(), *self._band(_longest_axis(result)[1], temperatures)]
+
+    def _quickly(self, values: Values) -> list[float]:
+        outcome = self.model(values)
+        assert outcome.state is not None
+        figures = (getattr(outcome, name) for name in _QUANTITIES)
+        return [*figures, *self._band(self.faces, outcome.state.response.temperature)]
+
+    def _band(self, faces: Array, temperatures: Array) -> list[float]:
+        """The hottest face at each station. The wall's extent may be uncertain, so the stations stretch with it."""
+        station, places = _stations(faces)
+        hottest = np.full(len(places), -inf)
+        np.maximum.at(hottest, station, temperatures)
+        return np.interp(_as_shares(_stations(self.faces)[1]), _as_shares(places), hottest).tolist()
 
 
 def _quantities(case: Case) -> tuple[str, ...]:
@@ -208,18 +229,18 @@ def _figures(result: Result) -> Array:
     return np.array([result.summary[name] for name in _quantities(result.case)])
 
 
-def _profile(result: Result) -> tuple[str, Array, Array]:
-    """The wall's longest axis, places along it, and the hottest face near each; in time, at the moment of the peak."""
-    domains = domains_of(result)
-    assert domains.wall is not None and result.columns is not None
-    temperatures = domains.record.peak.temperatures if domains.record else result.columns.solid_temperature
-    axis, along = max(domains.wall.surface.coordinates.items(), key=lambda item: np.ptp(item[1]))
-    places, place_of_face = np.unique(along, return_inverse=True)
-    count = min(len(places), _MOST_STATIONS)
-    station = place_of_face * count // len(places)
-    hottest = np.full(count, -inf)
-    np.maximum.at(hottest, station, temperatures)
-    return axis, np.bincount(station, along) / np.bincount(station), hottest
+def _longest_axis(result: Result) -> tuple[str, Array]:
+    """Its name, and the faces' places along it."""
+    wall = domains_of(result).wall
+    assert wall is not None
+    return max(wall.surface.coordinates.items(), key=lambda item: np.ptp(item[1]))
+
+
+def _stations(faces: Array) -> tuple[Indices, Array]:
+    """The station to which each face belongs, and the stations' places."""
+    places, place_of_face = np.unique(faces, return_inverse=True)
+    station = place_of_face * min(len(places), _MOST_STATIONS) // len(places)
+    return station, np.bincount(station, faces) / np.bincount(station)
 
 
 def _as_shares(positions: Array) -> Array:
@@ -235,6 +256,8 @@ class Study:
         self._inputs = JointDistribution(case)
         self._quantities = _quantities(case)
         self._samples: dict[bytes, Sample] = {}
+        """Of ordinary runs, by their points."""
+        self._quick_samples: dict[bytes, Sample] = {}
         _log.info("Running the case's own values")
         model = Model(case, sampler.loads)
         with sampler.comm.together(), quietly() as self._warnings:
@@ -246,24 +269,26 @@ class Study:
                 coarse = model.run({}, coarse=True)
         is_near = abs(coarse.peak_temperature / self._nominal.peak_temperature - 1) < COARSE_ERROR
         reference = coarse if is_near else self._nominal  # The first grids may end in another state.
-        self._axis, self._positions, _ = _profile(reference)
-        self._solver = _Solver(model.near(domains_of(reference).guess), is_near, _as_shares(self._positions))
+        self._axis, faces = _longest_axis(reference)
+        self._positions = _stations(faces)[1]
+        solver = _Solver(model.near(domains_of(reference).guess), is_near, faces)
+        # At a given pressure a hotter state counts, and the quick call looks for none.
+        quick = replace(solver, is_quick=bool(solver.model.start) and wall_of(case).reservoir_pressure is None)
         self._scales = np.ones(len(self._quantities) + len(self._positions))
         fine, rough = _figures(self._nominal), _figures(reference)
         np.divide(fine, rough, out=self._scales[: len(fine)], where=rough != 0)
         self.grid_error: float = self._nominal.summary.get("peak_error") or 0.0
         """K. A limit holds only with this much to spare."""
-        self.propagation = Propagation(self._inputs, self._run, len(fine), coldest_peak(case), sampler.seed)
+        run, run_quickly = partial(self._run, solver), partial(self._run, quick)
+        self.propagation = Propagation(self._inputs, run, run_quickly, len(fine), coldest_peak(case), sampler.seed)
 
-    def _run(self, points: Array) -> Array:
-        tasks: list[Values] = [
-            dict(zip(self._inputs.keys, row, strict=True)) for row in self._inputs.values(points).tolist()
-        ]
-        new = [index for index, point in enumerate(points) if point.tobytes() not in self._samples]
-        samples = self._sampler.run(self._solver, [tasks[index] for index in new])
-        self._samples |= {points[index].tobytes(): sample for index, sample in zip(new, samples, strict=True)}
+    def _run(self, solver: _Solver, points: Array) -> Array:
+        rows = self._inputs.values(points).tolist()
+        samples = self._sampler.run(solver, [dict(zip(self._inputs.keys, row, strict=True)) for row in rows])
+        kept = self._quick_samples if solver.is_quick else self._samples
+        kept |= {point.tobytes(): sample for point, sample in zip(points, samples, strict=True)}
         unsolved = [inf] + [nan] * (len(self._scales) - 1)
-        return self._scales * [self._samples[point.tobytes()].outputs or unsolved for point in points]
+        return self._scales * [sample.outputs or unsolved for sample in samples]
 
     def best_estimate(self) -> Estimate:
         """After as many runs as it takes."""
@@ -289,7 +314,7 @@ class Study:
             "failures": _shares_by_kind(physical, count),
             "numerical_failures": (len(failures) - len(physical)) / count,
             "surrogate": estimate.misfit is not None,
-            "runs": len(self._samples),
+            "runs": len(self._samples) + len(self._quick_samples),
         }
         self._warn(estimate, [each.failure for each in failures if each.is_numerical])
         faces = estimate.draws[np.isfinite(estimate.peaks), len(self._quantities) :]
