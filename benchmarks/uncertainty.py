@@ -41,7 +41,9 @@ NOSE = transcool.Case(
     model={"axisymmetric": True},
     coupling={"min_iterations": 1, "tolerance": 0.1},
 )
-CHANNEL = example_case(2).replace({"sample.columns": 6, "hot_gas.length": 0.66, "hot_gas.refinement": 0.5, "coupling.min_iterations": 1})
+CHANNEL = example_case(2).replace(
+    {"sample.columns": 6, "hot_gas.length": 0.66, "hot_gas.refinement": 0.5, "coupling.min_iterations": 1}
+)
 FACTOR = "model.heat_flux_factor"
 WALLS = {
     "channel": (

@@ -69,3 +69,14 @@ def test_the_job_ends_when_one_side_fails(cluster, tutorial):
     (tutorial / "fluid-builtin/precice-adapter-config.json").unlink()
     assert cluster.job_state("env", "NETWORK=eth0", *SUBMIT, cwd=tutorial) == "FAILED"
     assert "cannot be read" in (tutorial / "slurm.out").read_text()
+
+
+def test_a_job_shares_the_samples_of_uncertainty_across_two_nodes(cluster, workdir):
+    table = "uncertainty.model.heat_flux_factor={relative=0.1}"
+    words = ["uncertainty", "case.toml", "--set", table, "--set", "sample.columns=6", "--no-plots"]
+    script = shlex.join(["srun", "--mpi=pmix", "transcool", *words, "--out", "job"])
+    submit = ["sbatch", "--nodes=2", "--ntasks=2", "--output=slurm.out", f"--wrap={script}"]
+    assert cluster.job_state(*submit, cwd=workdir) == "COMPLETED"
+    assert (workdir / "slurm.out").read_text().count("Spread of the peak") == 1
+    execute("transcool", *words, "--workers", "1")
+    assert summary("job")["uncertainty"] == summary("output")["uncertainty"]

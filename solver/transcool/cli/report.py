@@ -238,7 +238,11 @@ def _uncertainty_lines(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
                 f"{share} {'no solution' if value is None else f'{scale * value:{form}} {unit}'}"
                 for share, value in values.items()
             )
-            error = "of unknown error" if spread["error"] is None else f"each ± {scale * spread['error']:{form}}"
+            error = (
+                "of unknown error"
+                if spread["error"] is None
+                else f"each ± {round(scale * spread['error'], 6):{form}} {unit}"
+            )
             is_given = values["p05"] and values["p95"] and values["p95"] < values["p05"] * (1 + 1e-6)
             if key == "peak_temperature" or (values["p95"] and not is_given):
                 yield f"Spread of the {name}", f"{', '.join(cells)}; {error}"

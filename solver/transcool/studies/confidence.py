@@ -5,8 +5,8 @@ from math import inf
 from typing import NamedTuple
 
 from transcool.case import Case, variant
+from transcool.coupling import Result
 from transcool.errors import InputError, NumericsError, SolutionError, StarvedError
-from transcool.io.scatter import UncertainResult
 from transcool.studies.distributions import JointDistribution
 from transcool.studies.model import Model, is_numerical
 from transcool.studies.propagation import Estimate, quantile
@@ -21,7 +21,7 @@ _USUAL_SLOPE = -0.9
 """Of the peak's rise against the supply, in logarithms."""
 _NARROWEST = 0.01
 """Of the supply. Within that the search does not look for a jump's place."""
-_SUPPLY = ("coolant.mass_flow", "coolant.reservoir_pressure")
+_SUPPLY = {"coolant.mass_flow", "coolant.reservoir_pressure"}
 
 
 def check_confidence(case: Case, confidence: float) -> None:
@@ -56,17 +56,17 @@ class ConfidentSearch:
         self._coldest = coldest_peak(case)
         self._verdicts: dict[float, Verdict] = {}
 
-    def without_coolant(self, dry: Case) -> UncertainResult | None:
-        """The result for this wall without coolant, if that holds."""
-        assert dry.uncertainty is not None
-        table = {key: entry for key, entry in dry.uncertainty.model_dump().items() if key not in _SUPPLY}
-        table["correlations"] = [each for each in table.get("correlations", ()) if not {*each[:2]} & {*_SUPPLY}]
-        if len(table) == 1:  # Nothing but the supply is uncertain, so one exact run decides.
-            table["model.heat_flux_factor"] = {"relative": 1e-9}
-        verdict = self._judge(variant(dry, {"uncertainty": table}))
+    def without_coolant(self, dry: Result) -> Result | None:
+        """From the run without coolant, that with its uncertainty, if it holds."""
+        assert self._case.uncertainty is not None
+        if set(JointDistribution(self._case).keys) <= _SUPPLY:
+            return dry
+        table = {key: entry for key, entry in self._case.uncertainty.model_dump().items() if key not in _SUPPLY}
+        table["correlations"] = [each for each in table.get("correlations", ()) if _SUPPLY.isdisjoint(each)]
+        verdict = self._judge(variant(dry.case, {"uncertainty": table}))
         return verdict.study.result(verdict.estimate, self._limit) if verdict.peak <= self._limit else None
 
-    def find(self, first: float, offset: float) -> tuple[float, UncertainResult]:
+    def find(self, first: float, offset: float) -> tuple[float, Result]:
         """The key's value and its result. The supply is the excess of that value over the `offset`."""
         bracket = Bracket(_USUAL_SLOPE)
         supply = first - offset
@@ -79,7 +79,8 @@ class ConfidentSearch:
                 if is_numerical(error):
                     raise NumericsError(f"The search has no verdict. At {value:.6g}: {error}") from None
                 failure = f"At {value:.6g}: {error}"
-                bracket.exclude(supply, too_little=isinstance(error, StarvedError))
+                more_works = any(other > value for other in self._verdicts)
+                bracket.exclude(supply, too_little=more_works or isinstance(error, StarvedError))
             else:
                 _log.info("%s = %.6g holds with %.1f%%", self._variable.name, value, 100 * verdict.probability)
                 if self._is_near(verdict):

@@ -98,7 +98,7 @@ def _size_to_confidence(
         plain, search = _least_supply(case, limit, runner)
     confident = ConfidentSearch(case, limit, confidence, sampler)
     value = 0.0
-    result = None if search else confident.without_coolant(plain.result.case)
+    result = None if search else confident.without_coolant(plain.result)
     if result is None:
         search = search or Search(case, limit, runner, plain)
         value, result = confident.find(plain.value or search.offset + search.first_supply(), search.offset)

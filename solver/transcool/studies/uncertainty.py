@@ -233,7 +233,8 @@ def _longest_axis(result: Result) -> tuple[str, Array]:
     """Its name, and the faces' places along it."""
     wall = domains_of(result).wall
     assert wall is not None
-    return max(wall.surface.coordinates.items(), key=lambda item: np.ptp(item[1]))
+    axes = [(name, places) for name, places in wall.surface.coordinates.items() if name != "s" or wall.case.on_a_nose]
+    return max(axes, key=lambda axis: np.ptp(axis[1]))
 
 
 def _stations(faces: Array) -> tuple[Indices, Array]:

@@ -29,7 +29,7 @@ def _draw_peaks(axes: Axes, scatter: Scatter, figures: Mapping[str, Any]) -> Non
     if solved.size:
         low, high = np.quantile(solved, [0.001, 0.999])
         weights = np.full(solved.size, 100 / scatter.peaks.size)
-        axes.hist(solved, 40, (low - 0.5, high + 0.5), weights=weights, color=SOLID, alpha=0.55)
+        axes.hist(solved, 40, range=(low - 0.5, high + 0.5), weights=weights, color=SOLID, alpha=0.55)
     for name, style in (("p05", ":"), ("p50", "-"), ("p95", "--")):
         if (value := figures["peak_temperature"][name]) is not None:
             axes.axvline(value, color=NEUTRAL, linestyle=style, linewidth=1.2, label=f"{name}: {value:.0f} K")
@@ -37,7 +37,8 @@ def _draw_peaks(axes: Axes, scatter: Scatter, figures: Mapping[str, Any]) -> Non
         axes.axvline(limit, color=FLUID, label=f"{limit:g} K holds in {figures['probability']:.1%}")
     if solved.size < scatter.peaks.size:
         axes.plot([], [], " ", label=f"{1 - solved.size / scatter.peaks.size:.1%} have no solution")
-    axes.legend()
+    axes.margins(y=0.35)
+    axes.legend(loc="upper right", framealpha=1)
 
 
 def _draw_band(axes: Axes, scatter: Scatter, figures: Mapping[str, Any]) -> None:
