@@ -57,7 +57,7 @@ WALLS = {
     ),
     "nose": (NOSE, {FACTOR: 0.2, "coolant.mass_flow": 0.1, "hot_gas.pressure": 0.1}),
     "two-states": (
-        NOSE.replace({"coolant.reservoir_pressure": 7e5, "sample.columns": 2}),
+        NOSE.replace({"coolant.reservoir_pressure": 7.2e5, "sample.columns": 2}),
         {FACTOR: 0.1, "material.permeability": 0.05},
     ),
 }

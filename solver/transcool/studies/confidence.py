@@ -4,7 +4,7 @@ import logging
 from math import inf
 from typing import NamedTuple
 
-from transcool.case import Case, variant
+from transcool.case import Case, variant, wall_of
 from transcool.coupling import Result
 from transcool.errors import InputError, NumericsError, SolutionError, StarvedError
 from transcool.studies.distributions import JointDistribution
@@ -29,6 +29,7 @@ def check_confidence(case: Case, confidence: float) -> None:
     if not 1 - _MOST_CONFIDENCE <= confidence <= _MOST_CONFIDENCE:
         meant = f"; if you meant percent, write {confidence / 100:g}" * (1 < confidence <= 100 * _MOST_CONFIDENCE)
         raise InputError(f"The confidence is {confidence:g}; give a probability from 0.001 to 0.999{meant}")
+    wall_of(case)
     key = DesignVariable(case).key
     if any(each.key == key and not each.given.relative for each in JointDistribution(case).marginals):
         raise InputError(f"uncertainty.{key}: the key that is sized varies by a factor; write {{ relative = 0.02 }}")

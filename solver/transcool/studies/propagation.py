@@ -60,16 +60,20 @@ class Estimate:
         return self.draws[:, 0]
 
     def error(self, output: int) -> float:
-        """One deviation of the least certain among this output's percentiles that are finite."""
+        """That of the least certain among this output's percentiles."""
+        return max(self.errors(output).values(), default=0.0)
+
+    def errors(self, output: int) -> dict[float, float]:
+        """One deviation of each percentile that may be finite, by its share."""
         if self.misfit is not None:
-            return float(self.misfit[output])
+            return dict.fromkeys(PERCENTILES.values(), float(self.misfit[output]))
         values = self.draws[:, output]
-        errors = [0.0]
+        errors = {}
         for share in PERCENTILES.values():  # The number of runs below a percentile is binomial.
             deviation = sqrt(share * (1 - share) / len(values))
             if (low := quantile(values, share - deviation)) < inf:
-                errors.append((quantile(values, share + deviation) - low) / 2)
-        return max(errors)
+                errors[share] = (quantile(values, share + deviation) - low) / 2
+        return errors
 
     def probability(self, limit: float) -> float:
         """That there is a solution, whose peak does not exceed the limit."""
@@ -136,15 +140,15 @@ class Propagation:
         for count in _PLAIN_RUNS:
             estimate = Estimate(self._points[:count], self._run(self._points[:count]), self._run)
             yield estimate
-            if 2 * estimate.error(0) <= self._tolerance(estimate):
+            if self.is_accurate(estimate, _TOLERANCE / 2):
                 return
 
-    def is_accurate(self, estimate: Estimate) -> bool:
-        """Whether the peak's percentiles are known well enough."""
-        return estimate.error(0) <= self._tolerance(estimate)
-
-    def _tolerance(self, estimate: Estimate) -> float:
-        return max(_TOLERANCE * abs(quantile(estimate.peaks, 0.5) - self._coldest), _NOISE)
+    def is_accurate(self, estimate: Estimate, tolerance: float = _TOLERANCE) -> bool:
+        """Whether each of the peak's percentiles is known to this share of its rise."""
+        return all(
+            error <= max(tolerance * abs(quantile(estimate.peaks, share) - self._coldest), _NOISE) and error < inf
+            for share, error in estimate.errors(0).items()
+        )
 
     def causes(self, estimate: Estimate) -> dict[str, float]:
         """The peak's total Sobol index by cause, after Jansen. No solution counts as the hottest that there is."""
