@@ -16,7 +16,8 @@ _MOST_CAUSES = 12
 def draw_uncertainty(path: Path, scatter: Scatter, figures: Mapping[str, Any]) -> None:
     """`figures` are the summary's."""
     with picture(path, (11, 7.5)) as figure:
-        upper, lower = figure.subfigures(2, height_ratios=[3, 2])
+        rows = figure.add_gridspec(2, height_ratios=[3, 2])
+        upper, lower = figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])
         peaks, band = upper.subplots(1, 2)
         _draw_peaks(peaks, scatter, figures)
         _draw_band(band, scatter, figures)
