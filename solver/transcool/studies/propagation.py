@@ -24,7 +24,7 @@ PERCENTILES = {"p05": 0.05, "p50": 0.5, "p95": 0.95}
 _TOLERANCE = 0.02
 """Of the peak's rise, and of any other output itself. Plain sampling aims at a deviation of half of that."""
 _UNEXPLAINED = 0.15
-"""Of the peak's deviation. A surrogate that misses more could not rank the causes."""
+"""Of an output's deviation. A surrogate that misses the peak by more could not rank the causes."""
 _NOISE = 0.5
 """K by which the peak moves as the grids follow the keys."""
 _DRAWS = 2**14
@@ -205,9 +205,8 @@ class Propagation:
         return np.unique(chosen)
 
     def _passes(self, estimate: Estimate) -> bool:
-        sizes = np.abs(estimate.draws[:, : self._checked]).mean(axis=0)
-        return (
-            self.is_accurate(estimate)
-            and estimate.error(0) <= max(_UNEXPLAINED * estimate.peaks.std(), _NOISE)
-            and all(estimate.error(output) <= _TOLERANCE * sizes[output] for output in range(1, self._checked))
-        )
+        outputs = estimate.draws[:, : self._checked]
+        allowed = _TOLERANCE * np.abs(outputs).mean(axis=0)
+        allowed[0] = _NOISE
+        allowed = np.maximum(allowed, _UNEXPLAINED * outputs.std(axis=0))
+        return self.is_accurate(estimate) and all(estimate.error(output) <= most for output, most in enumerate(allowed))
