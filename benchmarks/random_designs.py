@@ -1,13 +1,12 @@
 """How random walls on a plenum end. usage: random_designs.py designs|engines [COUNT]
 
-With `transients` in place of the kind, the first COUNT engines and noses are set against their long transients.
+`random_designs.py transients [SEED ...]` sets engines and noses against their long transients.
 """
 
 import logging
 import sys
 import time
 from collections import Counter
-from itertools import count, islice
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +14,9 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from transcool import InputError, SolutionError, run
 from varied_walls import after_a_long_transient, random_design, random_engine_or_nose
+
+QUICK_TRANSIENTS = (0, 1, 3, 5, 7, 9, 11, 13, 15, 17, 18, 19, 21, 23, 24, 33, 39, 45, 63, 69)
+"""Seeds that have a steady state, and whose transients take minutes at most."""
 
 
 def endings(case_of, number):
@@ -44,7 +46,7 @@ def against_transients(seeds):
             steady = run(case)
         except (InputError, SolutionError):
             continue
-        marched = after_a_long_transient(case)
+        marched = after_a_long_transient(case, 500.0)
         faces = np.interp(steady.x, marched.x, marched.columns.solid_temperature)
         miss = np.abs(faces - steady.columns.solid_temperature).max()
         failure = marched.summary["failure"] or ""
@@ -54,7 +56,7 @@ def against_transients(seeds):
 logging.disable(logging.WARNING)
 kind, *number = sys.argv[1:]
 if kind == "transients":
-    for line in islice(against_transients(count()), int(*number or [20])):
+    for line in against_transients(map(int, number or QUICK_TRANSIENTS)):
         print(line, flush=True)
 else:
     endings({"designs": random_design, "engines": random_engine_or_nose}[kind], int(*number or [200]))

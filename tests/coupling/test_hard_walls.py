@@ -33,7 +33,7 @@ def test_walls_beside_a_fold_converge(seed):
         (16, "Hot gas would flow into the wall"),
         (46, r"The coolant would boil or condense .* methane at 1[3-9]\d"),
         (50, "Hot gas would flow into the wall"),
-        (72, "There is no steady solution that lasts"),
+        (30, "There is no steady solution that lasts"),
     ],
 )
 def test_a_refusal_has_a_physical_cause(seed, cause):
