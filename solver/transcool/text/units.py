@@ -217,6 +217,7 @@ _KINDS = {
     "a heat-transfer coefficient": HEAT_TRANSFER,
     "a mass flux": MASS_FLUX,
     "a speed": SPEED,
+    "a mass flow": MASS_FLOW,
     "a conductivity": CONDUCTIVITY,
     "a specific heat": SPECIFIC_HEAT,
     "a heat load": _HEATS,
