@@ -138,7 +138,8 @@ def test_a_diverging_plain_alternation_returns_what_it_has(case):
     result = run(case.replace({"coupling.acceleration": "none", "coolant.mass_flow": 6e-4, **INDEPENDENT}))
     assert not result.converged
     assert "diverged" in result.summary["failure"]
-    assert np.isfinite(result.columns.solid_temperature).all()
+    assert result.columns.solid_temperature.min() > 0
+    assert np.isfinite(result.summary["pore_mach_number"])
 
 
 def test_blow_off_is_an_error(case):

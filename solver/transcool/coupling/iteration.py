@@ -75,6 +75,7 @@ class WallIteration:
         self._comm = wall.comm
         self._rules = case.coupling
         self._passive = passive
+        self._bounded = bounded
         self._log = _log.info if speaks else _log.debug
         self._tolerance = _FORCING / 10
         self._accelerator = None
@@ -126,6 +127,8 @@ class WallIteration:
         if accelerator and not robin:
             robin = accelerator.robin(used, loads)
         columns = self._wall.model.solve(loads, robin, self._tolerance)
+        if self._bounded and not accelerator and self._comm.max(-columns.solid_temperature) >= 0:
+            checked(columns)  # No gas can take a wall below 0 K, and no result can hold it.
         self._last = _Answer(loads, used, robin, columns, is_linearised=coefficient is not None)
         self._record(loads, used, columns)
         if self.finished and not self._passive:
