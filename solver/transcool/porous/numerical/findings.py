@@ -128,11 +128,11 @@ def backflow(fields: Fields) -> SolutionError | None:
         )
 
     error = None
+    shut = body.shape.face_means(fields.flow.outflow) <= 0
     if supply.mass_flux is None:
         reservoir = supply.reservoir_pressure or body.shape.comm.max(pressure[fields.flow.inflow > 0, 0])
-        unfed = body.shape.passable[:, 0] & (fields.flow.inflow <= 0) & (gas_pressure >= reservoir)
+        unfed = body.shape.passable[:, -1] & shut & (gas_pressure >= reservoir)
         error = _worst(body, unfed * gas_pressure, from_below)
-    shut = body.shape.face_means(fields.flow.outflow) <= 0
     return error or _worst(body, shut * (gas_pressure * (1 - 1e-12) - pressure[:, -1]), from_the_side)
 
 
