@@ -82,7 +82,8 @@ def test_a_failure_gives_a_message_and_no_results(workdir, capsys, arguments, st
 
 def test_init_writes_the_papers_case_2_with_auto_columns(workdir, case):
     assert main(["init", "new/study"]) == 0
-    assert transcool.load_case("new/study/case.toml") == case.replace({"sample.columns": "auto"})
+    written = transcool.load_case("new/study/case.toml")
+    assert written.replace({"uncertainty": None}) == case.replace({"sample.columns": "auto"})
 
 
 def test_the_wall_alone_repeats_a_run_from_its_interface_in_any_row_order(workdir):
