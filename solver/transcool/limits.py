@@ -8,6 +8,7 @@ MAX_SETTINGS_BYTES = 1 << 20
 MAX_DATA_BYTES = 2 << 30
 """Of a load table or a mesh."""
 MAX_SWEEP_POINTS = 100_000
+MAX_ZONES = 20
 MAX_LAYERS = 200
 MAX_NUMERICAL_COLUMNS = 500_000
 """On each rank. The numerical wall needs some 30 kB for a column."""

@@ -9,7 +9,8 @@ import transcool
 from transcool import InputError
 from transcool.case import ESTIMABLE, wall_of
 from transcool.cli import main
-from transcool.properties.materials import material_steps, with_estimates
+from transcool.properties.curves import steps_of
+from transcool.properties.materials import with_estimates
 
 LEFT_OUT = {f"material.{key}": None for key in ESTIMABLE}
 
@@ -43,7 +44,7 @@ def test_a_graded_bed_keeps_its_steps_and_what_is_given(bed):
     squares = np.array([0.617, 1, 1.5]) ** 2
     assert layer.permeability.at([0.58468, 0.6 - 1e-9, 0.6]) / uniform.permeability == pytest.approx(squares, rel=1e-4)
     assert layer.volumetric_heat_transfer.at(0.62) == pytest.approx(uniform.volumetric_heat_transfer.at(0.0) / 2.25)
-    assert (layer.forchheimer, material_steps([layer])) == (1e-6, [0.6])
+    assert (layer.forchheimer, steps_of(layer.permeability)) == (1e-6, [0.6])
 
 
 def test_a_run_prints_its_estimates_and_does_not_store_them(workdir, capsys):

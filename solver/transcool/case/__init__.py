@@ -21,6 +21,7 @@ from transcool.case.probes import Probe
 from transcool.case.versions import library_versions
 from transcool.case.wall import ESTIMABLE, USUAL_COLUMNS, Coolant, Layer, Radiation, Sample
 from transcool.case.wall_case import WallCase
+from transcool.case.zones import Zone
 
 __all__ = [
     "ESTIMABLE",
@@ -35,6 +36,7 @@ __all__ = [
     "Radiation",
     "Sample",
     "WallCase",
+    "Zone",
     "case_at",
     "case_keys",
     "case_text",

@@ -1,7 +1,7 @@
 """A whole case, checked as it is built."""
 
 import logging
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any, get_args
@@ -19,9 +19,13 @@ from transcool.case.rules import contradictions
 from transcool.case.uncertainty import Uncertainty, by_dotted_key, uncertainty_problems
 from transcool.case.wall import Coolant, Layer, Material, Radiation, Sample
 from transcool.case.wall_case import WallCase
+from transcool.case.zones import Zone
 from transcool.errors import InputError, suggest
 
 _log = logging.getLogger(__name__)
+
+_IN_TIME = ("coolant", "zone", "hot_gas")
+"""The tables whose values may vary in time."""
 
 
 class Case(Table):
@@ -30,7 +34,7 @@ class Case(Table):
     A value that is valid, but probably not meant, is logged as a warning.
 
     Args:
-        **tables: A dictionary for each table of the case file, in SI units; for `layer` and `probe`, a list.
+        **tables: A dictionary for each table of the case file, in SI units; for `layer`, `zone` and `probe`, a list.
 
     Raises:
         InputError: If a key is unknown, missing, out of its range or contradicts another. The message lists them all.
@@ -40,6 +44,7 @@ class Case(Table):
     layer: tuple[Layer, ...] | None = None
     sample: Sample | None = None
     coolant: Coolant | None = None
+    zone: tuple[Zone, ...] | None = None
     radiation: Radiation | None = None
     hot_gas: HotGas | None = None
     transient: Transient | None = None
@@ -106,24 +111,29 @@ def variant(case: Case, values: Mapping[str, Any]) -> Case:
     return case_of(override(case.model_dump(exclude_unset=True), values))
 
 
-def _timetables(case: Case) -> Iterator[tuple[str, str, Curve]]:
-    """Each table against time, with the names of its table and its key."""
-    for name, table in vars(case).items() if case.transient else ():
-        for key, value in vars(table).items() if table and name not in LISTS else ():
-            if type(value) is Curve and value.time is not None:
-                yield name, key, value
+def _timetables(table: Table) -> dict[str, Curve]:
+    return {key: value for key, value in vars(table).items() if type(value) is Curve and value.time is not None}
 
 
 def case_at(case: Case, time: float) -> Case:
     """The case with each table against time replaced by its value at this time, in s."""
-    for name, key, curve in _timetables(case):
-        case = case.model_copy(update={name: getattr(case, name).model_copy(update={key: float(curve.at(time))})})
-    return case
+
+    def now(table: Any) -> Any:
+        if isinstance(table, tuple):
+            return tuple(map(now, table))
+        values = {key: float(curve.at(time)) for key, curve in _timetables(table).items()} if table else {}
+        return table.model_copy(update=values) if values else table
+
+    return case.model_copy(update={name: now(getattr(case, name)) for name in _IN_TIME}) if case.transient else case
 
 
 def timetables_of(case: Case) -> dict[str, Curve]:
     """The case's tables against time, by their dotted keys."""
-    return {f"{name}.{key}": curve for name, key, curve in _timetables(case)}
+    tables: dict[str, Table | None] = {name: getattr(case, name) for name in _IN_TIME if name not in LISTS}
+    tables |= {f"zone.{number}": zone for number, zone in enumerate(case.zone or (), start=1)}
+    return {
+        f"{name}.{key}": curve for name, table in tables.items() if table for key, curve in _timetables(table).items()
+    }
 
 
 @cache
@@ -177,8 +187,10 @@ def wall_of(case: Case) -> WallCase:
     layers = case.layer or ()
     if case.material:
         layers = (Layer.model_construct(**vars(case.material), thickness=case.sample.thickness),)
-    tables = (case.sample, case.coolant, case.model, case.radiation, case.hot_gas, case.transient)
-    return WallCase(layers, *tables, layered=bool(case.layer), probes=case.probe or ())
+    coolant = case.coolant
+    whole = Zone.model_construct(mass_flow=coolant.mass_flow, reservoir_pressure=coolant.reservoir_pressure)
+    tables = (case.sample, coolant, case.model, case.radiation, case.hot_gas, case.transient)
+    return WallCase(layers, case.zone or (whole,), *tables, bool(case.layer), bool(case.zone), case.probe or ())
 
 
 def gas_of(case: Case) -> HotGas:
@@ -191,10 +203,10 @@ def gas_of(case: Case) -> HotGas:
 
 def override(tables: Mapping[str, Any], values: Mapping[str, Any], *, displace: bool = True) -> dict[str, Any]:
     """The tables with dotted keys set. With `displace`, a key that stands in place of others removes them."""
-    given = [declaration(dotted) for dotted, value in values.items() if value is not None and displace]
-    displaced = {other: None for key in given if key for other in key.replaces}
+    given = [dotted for dotted, value in values.items() if value is not None and displace]
+    displaced = {other: None for dotted in given for other in _replaced_by(dotted)}
     result = dict(tables)
-    for dotted, value in {**displaced, **values}.items():
+    for dotted, value in {**values, **displaced, **values}.items():
         name, _, key = split_key(dotted)
         if name in LISTS and key:
             result[name] = _with_listed_key(result.get(name), dotted, value)
@@ -209,11 +221,19 @@ def override(tables: Mapping[str, Any], values: Mapping[str, Any], *, displace: 
     return result
 
 
+def _replaced_by(dotted: str) -> list[str]:
+    declared = declaration(dotted)
+    name, number, _ = split_key(dotted)
+    others = declared.replaces if declared else ()
+    return [other if number is None else other.replace(name, f"{name}.{number}", 1) for other in others]
+
+
 def _with_listed_key(tables: Any, dotted: str, value: Any) -> list[Any]:
     name, number, key = split_key(dotted)
     if not isinstance(tables, list | tuple) or not all(isinstance(table, dict) for table in tables):
         single = "sample" if key == "thickness" else "material"
-        remedy = f"set {single}.{key}, or make [material] a layer" if name == "layer" else "add one to it"
+        remedies = {"layer": f"set {single}.{key}, or make [material] a layer", "zone": "list the zones in it"}
+        remedy = remedies.get(name, "add one to it")
         raise InputError(f"{dotted}: the case has no [[{name}]]; {remedy}")
     if number is None or not 1 <= number <= len(tables):
         order = ", from the back face on" if name == "layer" else ""

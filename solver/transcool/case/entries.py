@@ -1,11 +1,11 @@
 """A case's values before they are checked. Rules read these, so that all faults are reported at once."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from math import nan
 from typing import Any, NamedTuple
 
-LISTS = ("layer", "probe")
+LISTS = ("layer", "zone", "probe")
 """The tables of which a case has a list. A dotted key counts them from 1."""
 
 
@@ -41,6 +41,13 @@ class Entries(dict[str, Any]):
                 for number, entry in enumerate(table, start=1):
                     self.update(Entries({f"{name}.{number}": entry}))
                     self.materials += [f"layer.{number}"] if name == "layer" and isinstance(entry, dict) else []
+
+    def one_of(self, first: str, second: str) -> Iterator[str]:
+        """A line unless just one of two keys is given."""
+        if first in self and second in self:
+            yield f"{first} and {second}: each stands in place of the other; remove one"
+        elif first not in self and second not in self:
+            yield f"{first}: missing; add it, or {second} in its place"
 
     def number(self, key: str, default: float = nan) -> float:
         """NaN where the value is no sane number, so that no comparison with it holds."""

@@ -72,7 +72,7 @@ def case_text(case: Case, *, resolved: bool = True, files: Mapping[str, Any] | N
     if resolved and case.coolant:
         for material in tables.get("layer") or [tables["material"]]:
             _resolve_lateral_values(material)
-        if case.coolant.mass_flow is not None:
+        if any(supply.mass_flow is not None for supply in case.zone or (case.coolant,)):
             tables["coolant"].setdefault("distribution", "uniform")
     if gas := case.hot_gas:
         for key in set(CONSTANTS) - gas.model_fields_set:

@@ -53,14 +53,15 @@ def implausible_values(case: Case, changed: Container[str] = ()) -> Iterator[str
             f"hot_gas.contour: {contour.path}: no use is made of {names}; name a column pressure, mach or "
             "wall_temperature if it is that, or else remove it"
         )
-    mass_flow = values.number("coolant.mass_flow")
-    mass_flux = mass_flow / (values.get("sample.length", inf) * values.get("sample.width", inf))
+    area = values.get("sample.length", inf) * values.get("sample.width", inf)
     inflow = case.hot_gas.mass_flux if case.hot_gas and case.hot_gas.is_plain else inf
-    if mass_flux > min(_LARGEST_USUAL_MASS_FLUX, _LARGEST_USUAL_BLOWING_RATIO * inflow):
-        yield (
-            f"coolant.mass_flow = {mass_flow:g} is {mass_flux:.4g} kg/(m² s), which is unusual; "
-            f"if you meant g/s, write {mass_flow / 1e3:g} (kg/s)"
-        )
+    for key in (key for key in values if key.endswith(".mass_flow")):
+        mass_flow = values.number(key)
+        if mass_flow / area > min(_LARGEST_USUAL_MASS_FLUX, _LARGEST_USUAL_BLOWING_RATIO * inflow):
+            yield (
+                f"{key} = {mass_flow:g} is {mass_flow / area:.4g} kg/(m² s), which is unusual; "
+                f"if you meant g/s, write {mass_flow / 1e3:g} (kg/s)"
+            )
 
 
 def _first_if_all_unusual(declared: Key, table: dict[str, Any]) -> float | None:

@@ -10,6 +10,7 @@ from transcool.case.methods import Coupling
 from transcool.case.probes import probe_contradictions
 from transcool.case.transient_rules import transient_contradictions
 from transcool.case.wall import COOLANT_CONSTANTS, USUAL_COLUMNS
+from transcool.case.zones import zone_contradictions
 from transcool.limits import MAX_COLUMNS, MAX_COUPLED_COLUMNS
 
 _WALL_TABLES = ("material", "sample", "coolant")
@@ -20,7 +21,7 @@ def contradictions(tables: Mapping[str, Any]) -> Iterator[str]:
     entries = Entries(tables)
     present = {"material" if name == "layer" else name for name in tables}
     missing = [name for name in _WALL_TABLES if name not in present]
-    if len(missing) < len(_WALL_TABLES) or "hot_gas" not in tables or {"radiation", "transient"} & present:
+    if len(missing) < len(_WALL_TABLES) or "hot_gas" not in tables or {"radiation", "transient", "zone"} & present:
         yield from (f"{name}: missing; a porous wall needs [material], [sample] and [coolant]" for name in missing)
     yield from material_contradictions(entries)
     yield from probe_contradictions(entries)
@@ -28,7 +29,7 @@ def contradictions(tables: Mapping[str, Any]) -> Iterator[str]:
     if "coolant" in tables:
         yield from _properties(entries)
     if "sample" in tables and "coolant" in tables:
-        yield from _supply(entries)
+        yield from _supply(entries, tables.get("zone"))
         yield from _model(entries)
     if "hot_gas" in tables:
         yield from gas_contradictions(entries)
@@ -44,15 +45,12 @@ def _properties(entries: Entries) -> Iterator[str]:
         yield f"coolant.fluid stands in place of {', '.join(constants)}; remove the one or the other"
 
 
-def _supply(entries: Entries) -> Iterator[str]:
-    for first, second in (
-        ("coolant.mass_flow", "coolant.reservoir_pressure"),
-        ("sample.backside_temperature", "coolant.supply_temperature"),
-    ):
-        if first in entries and second in entries:
-            yield f"{first} and {second}: each stands in place of the other; remove one"
-        elif first not in entries and second not in entries:
-            yield f"{first}: missing; add it, or {second} in its place"
+def _supply(entries: Entries, zones: Any) -> Iterator[str]:
+    if zones is None:
+        yield from entries.one_of("coolant.mass_flow", "coolant.reservoir_pressure")
+    elif isinstance(zones, list | tuple):
+        yield from zone_contradictions(entries, len(zones))
+    yield from entries.one_of("sample.backside_temperature", "coolant.supply_temperature")
     if "coolant.reservoir_pressure" in entries and entries.get("coolant.distribution") == "uniform":
         yield 'coolant.distribution: "uniform" contradicts coolant.reservoir_pressure, which is a plenum; remove it'
 

@@ -124,6 +124,9 @@ class Material(Table):
         float | None, Key("ρs, of the solid without its pores; for a transient", "kg/m³", at_least=1, at_most=3e4)
     ] = None
     specific_heat: Annotated[_Varying | None, _specific_heat("cs, of the solid; for a transient", at_least=1)] = None
+    max_temperature: Annotated[
+        float | None, temperature_key("the solid's limit at any depth: `run` warns past it, and the studies hold it")
+    ] = None
 
     @property
     def conductivity_along(self) -> _Varying:

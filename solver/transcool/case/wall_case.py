@@ -3,11 +3,15 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from transcool.case.hot_gas import HotGas
 from transcool.case.keys import Curve, Table, number
 from transcool.case.methods import Model, Transient
 from transcool.case.probes import Probe
 from transcool.case.wall import Coolant, Layer, Radiation, Sample
+from transcool.case.zones import Zone
+from transcool.interface import Array, Indices
 
 
 @dataclass(frozen=True)
@@ -16,6 +20,8 @@ class WallCase:
 
     layers: tuple[Layer, ...]
     """From the back face on."""
+    zones: tuple[Zone, ...]
+    """Along x. A wall with one supply has one zone."""
     sample: Sample
     coolant: Coolant
     model: Model
@@ -24,6 +30,8 @@ class WallCase:
     transient: Transient | None
     layered: bool
     """Whether the case lists layers, and so names its keys by their numbers."""
+    zoned: bool
+    """The same for zones."""
     probes: tuple[Probe, ...] = ()
 
     @property
@@ -45,13 +53,37 @@ class WallCase:
 
     @property
     def mass_flow(self) -> float | None:
-        """kg/s, if the case gives it."""
-        return None if self.coolant.mass_flow is None else number(self.coolant.mass_flow)
+        """Through the whole wall in kg/s, if the case gives that of each zone."""
+        return None if self.reservoir_pressure else sum(number(zone.mass_flow) for zone in self.zones)
 
     @property
     def reservoir_pressure(self) -> float | None:
-        """Pa, if the case gives it."""
-        return None if self.coolant.reservoir_pressure is None else number(self.coolant.reservoir_pressure)
+        """The highest that the case gives, Pa."""
+        return max((number(zone.reservoir_pressure) for zone in self.zones if zone.mass_flow is None), default=None)
+
+    @property
+    def from_plenum(self) -> bool:
+        """Whether any columns share one pressure, so that each finds its own mass flux."""
+        return self.coolant.from_plenum or self.reservoir_pressure is not None
+
+    @property
+    def zone_ends(self) -> list[float]:
+        """The x between each two zones, m."""
+        return [number(zone.end) for zone in self.zones[:-1]]
+
+    def zone_at(self, x: Array) -> Indices:
+        """The index of the zone in which each x lies."""
+        return np.searchsorted(self.zone_ends, x, side="right")
+
+    def supply_key(self, zone: int) -> str:
+        """The key that gives the zone with this index more coolant."""
+        key = "reservoir_pressure" if self.zones[zone].mass_flow is None else "mass_flow"
+        return f"zone.{zone + 1}.{key}" if self.zoned else f"coolant.{key}"
+
+    @property
+    def supply_keys(self) -> str:
+        """Those of all zones, for a message."""
+        return " or ".join(map(self.supply_key, range(len(self.zones))))
 
     @property
     def on_a_nose(self) -> bool:

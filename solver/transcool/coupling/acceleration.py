@@ -38,7 +38,7 @@ class Accelerator:
         self._line = line_of(wall.surface)
         self._influence: UpstreamInfluence | None = None
         self._flux_weight = 0.0
-        self._probes = steady and wall.supply.mass_flux is None
+        self._probes = steady and bool(wall.supply.plenums)
         self._recovery_temperature = recovery_temperature if bounded else None
 
     def robin(self, used: Response, loads: Loads) -> Robin:
@@ -49,7 +49,7 @@ class Accelerator:
         if self._line is not None:
             self._influence = UpstreamInfluence(self._along(coefficient), self._line.edges)
             # Under the smaller coefficient of an even warming, a plenum's flow would follow an overshoot.
-            if self._wall.supply.mass_flux is None and self.coefficients.measured is not None:
+            if self._wall.supply.plenums and self.coefficients.measured is not None:
                 coefficient = self._own(self._influence.own_coefficient)
         if self._wall.redistributes and self._recovery_temperature:
             # The gas may steady a wall that would be unstable alone. So hold it as firmly again as its coolant does.
@@ -116,7 +116,7 @@ class Accelerator:
         temperature = used.temperature + self._own(step)
         if self._comm.max(np.abs(temperature / responding.solid_temperature - 1)) > 0.5:
             return response_of(responding)
-        if self._wall.supply.mass_flux is not None:
+        if not self._wall.supply.plenums:
             return Response(temperature, responding.mass_flux)
         # The step holds the mass flux fixed. A plenum's follows in a second solve, about the new state.
         predicted = Loads(loads.pressure, loads.heat_flux - self._own(self._influence(step)))

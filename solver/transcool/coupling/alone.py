@@ -40,7 +40,7 @@ def solve_wall(case: Case, given: GivenLoads, comm: Communicator) -> Result:
     if loads.mass_flux is not None:
         _warn_of_replaced_supply(case, float(loads.mass_flux @ given.surface.areas))
     with watch("assembly"):
-        is_dry = wall_of(case).mass_flow == 0 and loads.heat_flux is None
+        is_dry = any(zone.mass_flow == 0 for zone in wall_of(case).zones) and loads.heat_flux is None
         wall = build_wall(wall_of(case), given.surface, comm, loads.mass_flux, evolves=is_dry)
     with watch("wall"):
         wall, columns, hotter = _steady_state(wall, loads)
@@ -55,9 +55,7 @@ def _steady_state(wall: AssembledWall, loads: FaceLoads) -> tuple[AssembledWall,
     Under a given mass flow the pressure starts lower, and a column may be caught hot. Only a march can tell.
     """
     forcing = forcing_of(loads, wall.share, blown=wall.case.model.blowing_correction)
-    may_evolve = (
-        wall.supply.mass_flow is not None and not wall.is_numerical and len(wall.surface) <= MAX_COUPLED_COLUMNS
-    )
+    may_evolve = wall.supply.finds_a_pressure and not wall.is_numerical and len(wall.surface) <= MAX_COUPLED_COLUMNS
     try:
         columns = wall.solve(forcing.loads, forcing.robin)
         hotter = hotter_state_under_loads(wall, columns, loads)
@@ -73,7 +71,7 @@ def _steady_state(wall: AssembledWall, loads: FaceLoads) -> tuple[AssembledWall,
 
 def _warn_of_replaced_supply(case: Case, mass_flow: float) -> None:
     wall = wall_of(case)
-    if wall.coolant.from_plenum or not isclose(mass_flow, wall.mass_flow or 0.0, rel_tol=1e-4):
+    if wall.from_plenum or not isclose(mass_flow, wall.mass_flow or 0.0, rel_tol=1e-4):
         _log.warning(
             "The loads have a mass_flux, %.4g kg/s in all, which replaces the case's supply; %s", mass_flow, _LEAVE_OUT
         )

@@ -60,7 +60,7 @@ class HotterState(NamedTuple):
             "At the same reservoir pressure this wall can also stay at a peak of about %.0f K: once it is hot, it "
             "draws too little from the plenum to cool down. Raise %s, or start the coolant before the heating",
             self.peak,
-            wall.supply.key,
+            wall.case.supply_keys,
         )
         return {"hotter_state_peak": self.peak}
 
@@ -69,8 +69,9 @@ def hotter_state_under_loads(wall: AssembledWall, found: Columns, loads: FaceLoa
     """At the pressure found, which under a given mass flow is what a hot patch would be fed with. It is collective."""
     case = wall.case
     runs_away = loads.heat_flux is not None and case.insulated and not case.radiation
-    if wall.supply.mass_flux is not None or runs_away:
+    if not wall.supply.plenums or runs_away:
         return HotterState()
+    pressures = [zone.reservoir_pressure for zone in wall.zones(found)]
     if not wall.is_numerical:
         most = MAX_NUMERICAL_COLUMNS if loads.heat_flux is None else _LIKELIEST_COLUMNS
         hottest = np.sort(np.argsort(wall.comm.join(found.solid_temperature))[-most:])
@@ -79,7 +80,7 @@ def hotter_state_under_loads(wall: AssembledWall, found: Columns, loads: FaceLoa
             wall = build_wall(replace(independent, probes=()), wall.surface.part(hottest), wall.comm, evolves=True)
         loads = replace(loads, **{name: values[hottest] for name, values in vars(loads).items() if values is not None})
     given, robin, _ = forcing_of(loads, wall.share, blown=case.model.blowing_correction)
-    hot = wall.held_at(wall.comm.max(found.reservoir_pressure))
+    hot = wall.held_at(pressures)
     model = hot.numerical
 
     def finish(resting: "WallState") -> float | None:
@@ -92,9 +93,9 @@ def hotter_state_under_loads(wall: AssembledWall, found: Columns, loads: FaceLoa
 
 def hotter_state_in_gas(case: Case, gas: YieldingGas, wall: AssembledWall, found: Columns) -> HotterState:
     """The same under a gas."""
-    if wall.supply.mass_flux is not None:
+    if not wall.supply.plenums:
         return HotterState()
-    hot = wall.held_at(wall.comm.max(found.reservoir_pressure))
+    hot = wall.held_at([zone.reservoir_pressure for zone in wall.zones(found)])
     model = hot.numerical
     accelerated = case.model_copy(update={"coupling": type(case.coupling)(min_iterations=1)})
 

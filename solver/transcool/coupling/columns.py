@@ -59,7 +59,7 @@ def warn_of_unresolved_peak(wall: AssembledWall, temperature: Array) -> None:
     if wall.case.sample.columns == "auto":
         return
     hottest = int(temperature.argmax())
-    at_an_edge = np.pad(wall.open[1:] != wall.open[:-1], 1, constant_values=True)
+    at_an_edge = np.pad((np.diff(wall.open) | np.diff(wall.case.zone_at(wall.x))) > 0, 1, constant_values=True)
     beside = temperature[max(hottest - 1, 0) : hottest + 2]
     steep = _STEEP_AT_LEADING_EDGE if hottest == 0 and _has_leading_edge(wall.case) else _STEEP_ELSEWHERE
     if len(beside) > 1 and not (at_an_edge[hottest : hottest + 2].any() and np.ptp(beside) > steep):
@@ -85,10 +85,9 @@ def edges_at_level(wall: WallCase, level: int) -> Array:
     widest = length / (_COLUMNS_IF_EVEN * 2**level)
     # A step is the sharpest of kinks.
     features = [
-        (x, max(_AT_A_KINK * scale / 2**level, _AT_A_STEP * reach / 4**level))
-        for x, scale in material_kinks(wall.layers)
+        (x, max(_AT_A_KINK * scale / 2**level, _AT_A_STEP * reach / 4**level)) for x, scale in material_kinks(wall)
     ]
-    steps = material_steps(wall.layers)
+    steps = material_steps(wall)
     last = start
     for x, width in sorted(features):
         if (width < widest or x in steps) and last + 1e-6 * length < x < start + (1 - 1e-6) * length:

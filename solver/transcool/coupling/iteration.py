@@ -89,14 +89,13 @@ class WallIteration:
 
     def start_from(self, response: Response, coefficient: Array | None) -> None:
         """Begin with the wall of a similar run, and with what that learnt of the gas."""
-        supply = self._wall.supply
-        mass_flux = response.mass_flux * self._wall.open[self._wall.share]
-        if supply.reservoir_pressure is None:
-            areas = self._wall.areas
-            passing = self._comm.sum(mass_flux * areas)
-            wanted = self._comm.sum(self.response.mass_flux * areas)
-            uneven = supply.mass_flux is None or self._wall.case.model.porous == "2d"
-            mass_flux = mass_flux * (wanted / passing) if uneven and passing > 0 else self.response.mass_flux
+        wall = self._wall
+        mass_flux = response.mass_flux * wall.open[wall.share]
+        if wall.case.model.porous != "2d":  # Then no coolant leaves its zone, nor its column of an even supply.
+            is_even = wall.supply.mass_flux > 0
+            mass_flux = wall.carrying_given_flows(np.where(is_even, wall.supply.mass_flux, mass_flux))
+        elif wall.case.mass_flow is not None and (passing := self._comm.sum(mass_flux * wall.areas)):
+            mass_flux *= wall.case.mass_flow / passing
         self.response = Response(response.temperature, mass_flux)
         if self._accelerator and coefficient is not None:
             self._accelerator.coefficients.adopt(coefficient)
@@ -186,7 +185,8 @@ class WallIteration:
 
 def cold_response(wall: AssembledWall) -> Response:
     """The wall before any load. At a given reservoir pressure no coolant flows yet, since the gas's is unknown."""
-    mass_flux = wall.open[wall.share] * (wall.case.mass_flow or 0.0) / wall.open_area
+    is_given = np.array([zone.mass_flow is not None for zone in wall.case.zones])[wall.case.zone_at(wall.x)]
+    mass_flux = wall.carrying_given_flows(1.0 * (is_given & wall.open)[wall.share])
     return Response(np.full_like(wall.areas, wall.case.coolant_temperature), mass_flux)
 
 

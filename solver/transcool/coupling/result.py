@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from transcool.case import Case, library_versions, variant
+from transcool.case import Case, WallCase, library_versions, variant
 from transcool.coupling.builtin import gas_reference
 from transcool.coupling.given import Uncooled
 from transcool.coupling.iteration import Guess, Step
@@ -134,6 +134,7 @@ def make_result(
             summary["probes"] = domains.wall.probes.read(columns)
         for note in summary["out_of_range"]:
             _log.warning("%s", note)
+        warn_of_broken_limits(domains.wall.case, summary["layers"])
     elif domains.flow:
         peak = float(domains.flow.wall.temperature.max())
         summary |= {"peak_temperature": peak, "reservoir_pressure": None, "mass_flow": 0.0, "blowing_ratio": 0.0}
@@ -156,6 +157,8 @@ def wall_figures(case: Case, wall: AssembledWall, columns: Columns) -> dict[str,
         "peak_position": {name: float(values[hottest]) for name, values in wall.surface.coordinates.items()},
         "reservoir_pressure": comm.max(columns.reservoir_pressure),
         "mass_flow": mass_flow,
+        "zones": [zone._asdict() for zone in wall.zones(columns)],
+        "layers": layer_figures(wall.case, list(map(comm.max, wall.layer_peaks(columns).T))),
         "blowing_ratio": mass_flow / wall.open_area / gas_reference(case).mass_flux if case.hot_gas else None,
         "least_mass_flux": -comm.max(-open_flux),
         "largest_mass_flux": comm.max(open_flux),
@@ -173,6 +176,25 @@ def wall_figures(case: Case, wall: AssembledWall, columns: Columns) -> dict[str,
         "area": float(wall.surface.areas.sum()),
         "ranks": comm.size,
     }
+
+
+def layer_figures(wall: WallCase, peaks: Sequence[float]) -> list[dict[str, float | None]]:
+    """The summary's `layers`, whose solids have these peaks."""
+    pairs = zip(peaks, wall.layers, strict=True)
+    return [{"peak_temperature": peak, "max_temperature": layer.max_temperature} for peak, layer in pairs]
+
+
+def warn_of_broken_limits(wall: WallCase, layers: Sequence[Mapping[str, Any]]) -> None:
+    """For each of the summary's `layers` that is past its limit."""
+    for index, layer in enumerate(layers):
+        if layer["max_temperature"] and layer["peak_temperature"] > layer["max_temperature"]:
+            _log.warning(
+                "%s.max_temperature = %g K is passed: the solid reaches %.1f K. `transcool size` finds the coolant "
+                "that holds it",
+                wall.name_of(index),
+                layer["max_temperature"],
+                layer["peak_temperature"],
+            )
 
 
 def heat_balance(wall: AssembledWall, columns: Columns) -> dict[str, float]:

@@ -24,4 +24,4 @@ def write_series(folder: Path, wall: AssembledWall, record: Record) -> None:
 
 
 def _cells(row: Row) -> dict[str, float]:
-    return {name: value for name, value in vars(row).items() if name != "probes"} | dict(row.probes)
+    return {name: value for name, value in vars(row).items() if isinstance(value, float)} | dict(row.probes)

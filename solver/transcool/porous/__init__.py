@@ -1,7 +1,7 @@
 """The porous wall. It knows nothing of the hot gas or of files."""
 
 from transcool.porous.api import solve_columns
-from transcool.porous.assembly import AssembledWall, build_wall, can_conduct_laterally
+from transcool.porous.assembly import AssembledWall, ZoneFigures, build_wall, can_conduct_laterally
 from transcool.porous.solution import Columns, Profiles, Robin, Wall, checked, findings_of, interior_of, response_of
 
 __all__ = [
@@ -10,6 +10,7 @@ __all__ = [
     "Profiles",
     "Robin",
     "Wall",
+    "ZoneFigures",
     "build_wall",
     "can_conduct_laterally",
     "checked",

@@ -32,7 +32,7 @@ def solve_columns(
     """Solve independent columns of the case's wall, one for each entry of the loads. Single numbers are repeated.
 
     The columns have no positions. So they are flat and no heat passes between them, whatever `[model]` says, and the
-    case may have no table against x.
+    case may have neither zones nor a table against x.
 
     Args:
         case: Its wall and coolant are used.
@@ -55,9 +55,8 @@ def solve_columns(
     if case.transient is not None:
         raise InputError("solve_columns finds steady states; remove [transient], or give the loads to transcool.run")
     given = _given_loads(heat_flux, pressure, heat_transfer_coefficient, recovery_temperature)
-    coolant = wall.coolant
     area = 1.0
-    if mass_flux is None and coolant.mass_flow is not None:
+    if mass_flux is None and wall.mass_flow is not None:
         if wall.model.axisymmetric or wall.shaped:
             raise InputError(
                 "These columns have no shape, and so no area to spread coolant.mass_flow over; give mass_flux"
@@ -68,11 +67,12 @@ def solve_columns(
     arrays = _per_column(given)
     count = len(arrays["pressure"])
     areas = np.broadcast_to(area / max(count, 1), count)
-    supply = Supply(wall.coolant_temperature, arrays.get("mass_flux"))
-    if mass_flux is None and coolant.from_plenum and count:
-        supply = supply_of(wall, areas, np.broadcast_to(True, count), ALONE)
+    if mass_flux is None and wall.from_plenum and count:
+        supply = supply_of(wall, np.zeros(count), areas, np.broadcast_to(True, count), ALONE)
     elif mass_flux is None:
         supply = Supply(wall.coolant_temperature, np.full(count, (wall.mass_flow or 0.0) / area))
+    else:
+        supply = Supply(wall.coolant_temperature, arrays["mass_flux"])
     if "heat_flux" in arrays:
         return _solve(wall, supply, areas, Loads(arrays["pressure"], arrays["heat_flux"]), None)
     robin = Robin(arrays["heat_transfer_coefficient"], arrays["recovery_temperature"], wall.model.blowing_correction)
@@ -89,6 +89,10 @@ def _solve(wall: WallCase, supply: Supply, areas: Array, loads: Loads, robin: Ro
 
 
 def _check_without_positions(wall: WallCase) -> None:
+    if wall.zone_ends:
+        raise InputError(
+            "[[zone]] shares the coolant out along x, and these columns have no positions; give one supply"
+        )
     for key, curve in wall.curves:
         if curve.argument == "x":
             raise InputError(f"{key} is a table against x, and these columns have no positions; give one number")

@@ -1,6 +1,7 @@
 """A wall on a surface: where its coolant passes, which model solves it, and which faces are this rank's."""
 
 import logging
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
@@ -17,8 +18,8 @@ from transcool.limits import MAX_COUPLED_COLUMNS, MAX_NUMERICAL_COLUMNS
 from transcool.parallel import ALONE, Communicator
 from transcool.porous.closed_form import has_constants, medium_of
 from transcool.porous.probes import Probes, place_probes
-from transcool.porous.solution import Columns, Place, Robin, ScaledWall, Wall, checked
-from transcool.porous.supply import Supply, supply_of
+from transcool.porous.solution import Columns, Place, Robin, ScaledWall, Wall, checked, findings_of, interior_of
+from transcool.porous.supply import Plenum, Supply, carrying_given_flows, supply_of, zone_shares
 from transcool.properties.curves import value_at, values_of
 from transcool.properties.materials import material_steps, with_estimates
 
@@ -28,6 +29,14 @@ if TYPE_CHECKING:
 _log = logging.getLogger(__name__)
 
 
+class ZoneFigures(NamedTuple):
+    """Of the hot face over a zone, and of what the zone delivers, in SI units."""
+
+    peak_temperature: float
+    mass_flow: float
+    reservoir_pressure: float
+
+
 @dataclass(frozen=True)
 class AssembledWall:
     """The wall under the faces of a surface. It solves this rank's share of them."""
@@ -35,6 +44,8 @@ class AssembledWall:
     case: WallCase
     surface: Surface
     """The whole surface."""
+    x: Array
+    """The case's, of each of its faces."""
     comm: Communicator
     lateral_conduction: bool
     passable: NDArray[np.bool_]
@@ -81,10 +92,40 @@ class AssembledWall:
         """Whether it remembers a state in which the flow follows the temperatures."""
         return self.is_numerical and self.numerical.redistributes
 
-    def held_at(self, reservoir_pressure: float) -> "AssembledWall":
-        """The same numerical wall, cold, on a plenum at this pressure."""
-        supply = Supply(self.supply.temperature, reservoir_pressure=reservoir_pressure)
+    def supply_in(self, case: WallCase) -> Supply:
+        """That of the same wall at another time. This and the methods below are collective."""
+        return supply_of(case, self.x[self.share], self.areas, self.passable[self.share, 0], self.comm)
+
+    def carrying_given_flows(self, mass_flux: Array) -> Array:
+        """A mass flux out of the faces, scaled in each zone to the mass flow that the case gives for it."""
+        return carrying_given_flows(self.case, self.x[self.share], self.areas, mass_flux, self.comm)
+
+    def held_at(self, pressures: Sequence[float]) -> "AssembledWall":
+        """The same numerical wall, cold, with its plenums at these pressures of the zones."""
+        plenums = tuple(Plenum(plenum.zone, pressures[plenum.zone]) for plenum in self.supply.plenums)
+        supply = replace(self.supply, plenums=plenums)
         return replace(self, supply=supply, model=self.numerical.with_supply(supply))
+
+    def zones(self, columns: Columns, supply: Supply | None = None) -> list[ZoneFigures]:
+        """Of a state, which has this `supply` if that is not the wall's first."""
+        supply = supply or self.supply
+        comm = self.comm
+        x = self.x[self.share]
+        found = findings_of(columns).inflow
+        inflow = columns.mass_flux if found is None else found
+        given = {plenum.zone: plenum.reservoir_pressure for plenum in supply.plenums}
+        return [
+            ZoneFigures(
+                peak_temperature=comm.max(columns.solid_temperature[self.case.zone_at(x) == zone]),
+                mass_flow=comm.sum(share * inflow * self.areas),
+                reservoir_pressure=given.get(zone) or comm.max(columns.reservoir_pressure[share == comm.max(share)]),
+            )
+            for zone, share in enumerate(zone_shares(self.case, supply, x))
+        ]
+
+    def layer_peaks(self, columns: Columns) -> Array:
+        """(this rank's faces, layers): the solid's highest temperature at any depth of each, K."""
+        return interior_of(columns).layer_peaks()
 
     def solve(self, loads: Loads, robin: Robin | None = None) -> Columns:
         """The steady state under the loads. Raises what speaks against it."""
@@ -111,16 +152,17 @@ def build_wall(
     passable = _passable(case, surface, x)
     _check_passable(passable[:, 0], surface, mass_flux)
     _warn_of_missed_stretches(case, x)
-    supply = supply_of(case, surface.areas[share], passable[share, 0], comm)
+    _check_zones(case, x, passable[:, 0])
+    supply = supply_of(case, x[share], surface.areas[share], passable[share, 0], comm)
     if mass_flux is not None:
         supply = Supply(supply.temperature, mass_flux[share].copy())
-    even = not case.coolant.from_plenum if mass_flux is None else _is_uniform(mass_flux[passable[:, 0]], 1e-12)
+    even = not case.from_plenum if mass_flux is None else _is_uniform(mass_flux[passable[:, 0]], 1e-12)
     lateral = _conducts_laterally(case, surface, even)
     linked = lateral and (case.model.porous == "2d" or can_conduct_laterally(case))
-    faces = Faces(x, surface.areas, passable, surface.part(share).place, surface, linked, even)
+    faces = Faces(x, surface.areas, passable, surface.part(share).place, surface, linked, even and not case.zone_ends)
     probes = place_probes(case, surface, x, linked, comm)
     model = model_of(case, faces, supply, comm, evolves)
-    return AssembledWall(case, surface, comm, lateral, passable, supply, model, probes)
+    return AssembledWall(case, surface, x, comm, lateral, passable, supply, model, probes)
 
 
 class Faces(NamedTuple):
@@ -141,7 +183,7 @@ class Faces(NamedTuple):
 def model_of(case: WallCase, faces: Faces, supply: Supply, comm: Communicator = ALONE, evolves: bool = False) -> Wall:
     """The closed form where there is one, and else the numerical wall."""
     # The closed form knows only each column's coolest state, and none without any way for its heat to leave.
-    has_memory = supply.mass_flux is None or (case.insulated and case.mass_flow == 0)
+    has_memory = bool(supply.plenums) or (case.insulated and any(zone.mass_flow == 0 for zone in case.zones))
     fits = len(faces.areas) <= MAX_NUMERICAL_COLUMNS * comm.size
     is_flat = faces.surface is None or not (case.curved or case.model.porous == "2d")
     may_be_exact = has_constants(case) and is_flat and not (evolves and has_memory and fits)
@@ -152,7 +194,7 @@ def model_of(case: WallCase, faces: Faces, supply: Supply, comm: Communicator = 
 
     if faces.surface is None:
         shape = Shape(faces.x, faces.areas, faces.passable, faces.place, case.thickness)
-        if supply.mass_flow is None and len(faces.areas) > BATCH:
+        if not supply.finds_a_pressure and len(faces.areas) > BATCH:
             return BatchedWall(case, shape, supply)
     if not (fits and len(faces.areas)):
         raise InputError(
@@ -165,14 +207,14 @@ def model_of(case: WallCase, faces: Faces, supply: Supply, comm: Communicator = 
 
 
 def _closed_form(case: WallCase, faces: Faces, supply: Supply, comm: Communicator) -> Wall | None:
-    """None where the columns are linked, but the cosine modes do not apply."""
+    """None for a plenum among other zones, and where the columns are linked but the cosine modes do not apply."""
     from transcool.porous.closed_form.columns import ColumnWall
     from transcool.porous.closed_form.plenum import PlenumWall
 
     medium = medium_of(case)
-    if supply.mass_flux is None:
+    if supply.plenums:
         areas = faces.areas[comm.share(len(faces.areas))]
-        return None if faces.linked else PlenumWall(medium, supply, areas, faces.place, comm)
+        return None if faces.linked or case.zoned else PlenumWall(medium, supply.plenums[0], areas, faces.place, comm)
     if not faces.linked:
         return ColumnWall(medium, supply.mass_flux, faces.place, comm)
     surface = faces.surface
@@ -205,13 +247,28 @@ def _x_of(case: WallCase, surface: Surface) -> Array:
 
 
 def _warn_of_missed_stretches(case: WallCase, x: Array) -> None:
-    for start, end in pairwise(material_steps(case.layers)):
+    for start, end in pairwise(material_steps(case)):
         if x.min() < start and end < x.max() and not ((start <= x) & (x < end)).any():
             _log.warning(
                 "No column has its centre between x = %g and %g m, so the material there is left out; use finer faces, "
                 'as sample.columns = "auto" does on the built-in gas',
                 start,
                 end,
+            )
+
+
+def _check_zones(case: WallCase, x: Array, is_fed: NDArray[np.bool_]) -> None:
+    zone_of_face = case.zone_at(x)
+    for index, zone in enumerate(case.zones):
+        if index not in zone_of_face:
+            raise InputError(
+                f"zone.{index + 1}: no column has its centre in it, and they lie from x = {x.min():g} to {x.max():g} "
+                'm; check the zones\' ends, or use finer faces, as sample.columns = "auto" does on the built-in gas'
+            )
+        if zone.mass_flow != 0 and index not in zone_of_face[is_fed]:
+            raise InputError(
+                f"{case.supply_key(index)}: the permeability is 0 all over this zone; set zone.{index + 1}.mass_flow = "
+                "0, or join it to a neighbour"
             )
 
 

@@ -136,7 +136,7 @@ def _neighbours(surface: Surface, face: int) -> Indices:
 
 def _of_the_same_material(case: WallCase, x: Array, host: int, faces: Indices) -> Indices:
     """At a step of the material the temperature has a kink or a jump, across which nothing is interpolated."""
-    steps = material_steps(case.layers)
+    steps = material_steps(case)
     return faces[np.searchsorted(steps, x[faces], side="right") == np.searchsorted(steps, x[host], side="right")]
 
 

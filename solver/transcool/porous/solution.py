@@ -88,6 +88,9 @@ class Interior(Protocol):
     def profiles(self, y: Array) -> Profiles:
         """The state at ascending distances from the back face, in m."""
 
+    def layer_peaks(self) -> Array:
+        """(columns, layers): the solid's highest temperature in each, K."""
+
     def heat_flows(self) -> HeatFlows:
         """The terms of the heat balance."""
 
@@ -201,6 +204,9 @@ class _ScaledInterior:
 
     def profiles(self, y: Array) -> Profiles:
         return self.inner.profiles(y)
+
+    def layer_peaks(self) -> Array:
+        return self.inner.layer_peaks()
 
     def heat_flows(self) -> HeatFlows:
         return self.inner.heat_flows()

@@ -18,15 +18,15 @@ _POINTS_A_PIECE = 65
 _USUAL_PRESSURE = 1e5
 
 
-def material_steps(layers: Sequence[Layer]) -> list[float]:
-    """The x at which any material jumps, ascending."""
-    return sorted({x for curve in _curves_along_x(layers) for x in steps_of(curve)})
+def material_steps(wall: WallCase) -> list[float]:
+    """The x at which any material, or the supply, jumps, ascending."""
+    return sorted({*wall.zone_ends, *(x for curve in _curves_along_x(wall.layers) for x in steps_of(curve))})
 
 
-def material_kinks(layers: Sequence[Layer]) -> list[tuple[float, float]]:
+def material_kinks(wall: WallCase) -> list[tuple[float, float]]:
     """Each x at which a table's slope changes, and its value there over that change, m. That is 0 at a step."""
-    kinks = [(x, 0.0) for x in material_steps(layers)]
-    for curve in _curves_along_x(layers):
+    kinks = [(x, 0.0) for x in material_steps(wall)]
+    for curve in _curves_along_x(wall.layers):
         x = np.unique(curve.points)
         bends = np.abs(np.diff(slope_at(curve, x), prepend=0))
         kinks += zip(x[bends > 0].tolist(), (value_at(curve, x)[bends > 0] / bends[bends > 0]).tolist(), strict=True)

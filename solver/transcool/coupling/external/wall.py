@@ -69,7 +69,7 @@ class ExternalWall:
     @property
     def is_cooled(self) -> bool:
         """Whether the case lets any coolant flow."""
-        return self.case.coolant is not None and self.case.coolant.mass_flow != 0
+        return any(zone.mass_flow != 0 for zone in self.case.zone or filter(None, [self.case.coolant]))
 
     @property
     def gas_constant(self) -> float:

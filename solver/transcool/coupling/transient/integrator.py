@@ -20,7 +20,7 @@ from transcool.coupling.transient.record import Moment, Record, rates_of
 from transcool.errors import SolutionError
 from transcool.porous import AssembledWall, Columns, checked
 from transcool.porous.numerical import Problem, Storage, WallState
-from transcool.porous.supply import Supply, supply_of
+from transcool.porous.supply import Supply
 from transcool.properties.curves import corners_of, steps_of
 
 _log = logging.getLogger(__name__)
@@ -160,8 +160,7 @@ class TimeIntegrator:
         return self._model.stage(self._problem(time, forcing, storage), state)
 
     def _problem(self, time: float, forcing: Forcing, storage: Storage | None = None) -> Problem:
-        wall = self._wall
-        supply = supply_of(wall_of(case_at(self._case, time)), wall.areas, wall.open[wall.share], wall.comm)
+        supply = self._wall.supply_in(wall_of(case_at(self._case, time)))
         if forcing.mass_flux is not None:
             supply = Supply(supply.temperature, forcing.mass_flux)
         return Problem(forcing.loads, forcing.robin, supply, storage)

@@ -10,10 +10,10 @@ import numpy as np
 
 from transcool.case import Case, case_at, variant
 from transcool.coupling.iteration import Step
-from transcool.coupling.result import Domains, Result, balanced, make_result
+from transcool.coupling.result import Domains, Result, balanced, layer_figures, make_result, warn_of_broken_limits
 from transcool.interface import Array
 from transcool.logs import holding_warnings
-from transcool.porous import AssembledWall, Columns, findings_of, interior_of
+from transcool.porous import AssembledWall, Columns, ZoneFigures, findings_of, interior_of
 from transcool.porous.numerical import Extremes, Fields, NumericalInterior, WallState, range_notes
 
 _SNAPSHOTS = 20
@@ -32,6 +32,9 @@ class Row:
     coolant_used: float
     probes: Mapping[str, float]
     """By name; each is a column."""
+    zones: Sequence[ZoneFigures]
+    layer_peaks: Sequence[float]
+    """These two are no columns."""
 
 
 @dataclass(frozen=True)
@@ -112,15 +115,17 @@ class Record:
         comm = wall.comm
         interior = _interior(columns)
         totals = self.totals + gained
+        zones = wall.zones(columns, interior.fields.problem.supply)
         row = Row(
             time=time,
             peak_temperature=comm.max(columns.solid_temperature),
             heat_load=comm.sum(columns.heat_flux * wall.areas),
             mass_flow=comm.sum(columns.mass_flux * wall.areas),
-            reservoir_pressure=interior.fields.problem.supply.reservoir_pressure
-            or comm.max(columns.reservoir_pressure),
+            reservoir_pressure=max(zone.reservoir_pressure for zone in zones),
             coolant_used=totals.mass,
             probes=wall.probes.read(columns),
+            zones=zones,
+            layer_peaks=list(map(comm.max, wall.layer_peaks(columns).T)),
         )
         findings = findings_of(columns)
         assert findings.pore_mach_number is not None
@@ -197,6 +202,7 @@ def transient_result(
     figures = _figures(wall, record)
     for note in figures["out_of_range"]:
         _log.warning("%s", note)
+    warn_of_broken_limits(wall.case, figures["layers"])
     figures["out_of_range"] += domains.flow.cautions if domains.flow else ()
     if record.unfed:
         _log.warning(
@@ -212,12 +218,19 @@ def _figures(wall: AssembledWall, record: Record) -> dict[str, Any]:
     hottest = int(record.peak.temperatures.argmax())
     heats = {name: heat for name, heat in vars(record.totals).items() if name not in ("exchanged", "mass")}
     heats["stored"] = record.heat - record.initial_heat
+    highest = np.max([row.zones for row in record.rows], axis=0).tolist()
+    zones = [
+        ZoneFigures(*most)._replace(mass_flow=last.mass_flow)._asdict()
+        for most, last in zip(highest, record.rows[-1].zones, strict=True)
+    ]
     return {
         "peak_temperature": float(record.peak.temperatures[hottest]),
         "peak_position": {name: float(values[hottest]) for name, values in wall.surface.coordinates.items()},
         "peak_time": record.peak.time,
         "coolant_used": record.totals.mass,
         "reservoir_pressure": max(row.reservoir_pressure for row in record.rows),
+        "zones": zones,
+        "layers": layer_figures(wall.case, np.max([row.layer_peaks for row in record.rows], axis=0).tolist()),
         "pore_mach_number": record.pore_mach_number,
         "heat_balance": balanced(wall, heats, record.totals.exchanged),
         "out_of_range": range_notes(wall.case, record.extremes),

@@ -17,7 +17,7 @@ from transcool.porous.closed_form.kernels.march import ColumnLoads
 from transcool.porous.closed_form.kernels.medium import Medium
 from transcool.porous.closed_form.states import march
 from transcool.porous.solution import Columns, Place, Robin
-from transcool.porous.supply import Supply
+from transcool.porous.supply import Plenum
 from transcool.properties.laws.seepage import ideal_flow_work, resistance
 
 _SECANT_STEPS = 40
@@ -29,17 +29,17 @@ class PlenumWall:
     """A plenum at a given pressure, or at the one that delivers the mass flow. It implements `Wall`."""
 
     medium: Medium
-    supply: Supply
+    plenum: Plenum
     areas: Array
     place: Place
     comm: Communicator
 
     def solve(self, loads: Loads, robin: Robin | None = None, tolerance: float = EXACT) -> Columns:
-        reservoir_pressure = self.supply.reservoir_pressure or self._delivering_pressure(loads, robin)
+        reservoir_pressure = self.plenum.reservoir_pressure or self._delivering_pressure(loads, robin)
         searches = _search(self.medium, reservoir_pressure, loads, robin)
         failures = self.comm.collect(worst_failure(self.medium, reservoir_pressure, searches, loads, robin, self.place))
         if any(failures):
-            raise max(filter(None, failures)).error(by_pressure=self.supply.reservoir_pressure is not None)
+            raise max(filter(None, failures)).error(by_pressure=self.plenum.reservoir_pressure is not None)
         mass_flux = searches["mass_flux"].copy()
         heat_flux = responded(self.medium, mass_flux, loads.heat_flux, robin)
         return solve_independent(self.medium, mass_flux, heat_flux, loads.pressure, self.place, self.comm)
@@ -52,7 +52,7 @@ class PlenumWall:
         from scipy.optimize import brentq
 
         medium = self.medium
-        mass_flow = self.supply.mass_flow or 0.0
+        mass_flow = self.plenum.mass_flow or 0.0
 
         def surplus(reservoir_pressure: float) -> float:
             return self._delivered(_search(medium, reservoir_pressure, loads, robin)["mass_flux"]) / mass_flow - 1

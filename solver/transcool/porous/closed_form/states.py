@@ -121,6 +121,11 @@ class StraightInterior:
         velocity = self.mass_flux / density
         return Profiles(*(rows.T for rows in (*levels, density, velocity)))
 
+    def layer_peaks(self) -> Array:
+        """Nothing heats the inside of a steady wall, so its hottest point lies on one of its faces."""
+        rises = np.maximum(self.field.state(0.0)[SOLID], self.field.state(self.thickness)[SOLID])
+        return self.medium.base_temperature + rises[:, None]
+
     def heat_flows(self) -> HeatFlows:
         medium = self.medium
         face = self.field.state(self.thickness)

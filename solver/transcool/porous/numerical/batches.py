@@ -34,15 +34,14 @@ class BatchedWall:
     """It implements `Wall`, for flat columns on one rank that share no mass flow."""
 
     def __init__(self, case: WallCase, shape: Shape, supply: Supply) -> None:
-        assert supply.mass_flow is None
+        assert not supply.finds_a_pressure
         self._case = case
         self._shape = shape
         self._supply = supply
 
     def solve(self, loads: Loads, robin: Robin | None = None, tolerance: float = EXACT) -> Columns:
-        mass_flux = self._supply.mass_flux
         # The flow sets the thermal layers, so columns of a similar flow can share few elements.
-        order = np.argsort(loads.pressure if mass_flux is None else mass_flux, kind="stable")
+        order = np.argsort(loads.pressure if self._supply.plenums else self._supply.mass_flux, kind="stable")
         groups = in_threads(partial(self._batches, Problem(loads, robin, self._supply)), _parts(order, _GROUP))
         interior = _Batches([batch for group in groups for batch in group], np.argsort(order))
         solved = in_threads(_Batch.results, interior.batches)
@@ -58,7 +57,7 @@ class BatchedWall:
             return _Batch(self._case, self._shape, problem, group[members])
 
         parts = _parts(np.arange(len(group)), BATCH)
-        if self._supply.mass_flux is None:  # On a plenum, only a cold start is sure to find the stable state.
+        if self._supply.plenums:  # On a plenum, only a cold start is sure to find the stable state.
             return [batch(members) for members in parts]
         conditions = conditions_of(_part(problem, group))
         drawn = np.random.default_rng(0).integers(len(group), size=_SAMPLE)
@@ -114,6 +113,9 @@ class _Batches:
     def profiles(self, y: Array) -> Profiles:
         return Profiles(**self.joined([_arrays_of(batch.solve().profiles(y)) for batch in self.batches]))
 
+    def layer_peaks(self) -> Array:
+        return np.concatenate([interior_of(batch.solve()).layer_peaks() for batch in self.batches])[self.places]
+
     def heat_flows(self) -> HeatFlows:
         flows = [_arrays_of(interior_of(batch.solve(EXACT)).heat_flows()) for batch in self.batches]
         return HeatFlows(**self.joined(flows))
@@ -137,7 +139,7 @@ def _part(problem: Problem, chosen: Indices) -> Problem:
     return Problem(
         Loads(problem.loads.pressure[chosen], problem.loads.heat_flux[chosen]),
         robin and Robin(robin.coefficient[chosen], robin.temperature[chosen], robin.blown),
-        supply if supply.mass_flux is None else replace(supply, mass_flux=supply.mass_flux[chosen]),
+        replace(supply, mass_flux=supply.mass_flux[chosen]),
     )
 
 
@@ -163,7 +165,6 @@ _SPECIFIC_HEAT = 1e3
 
 def conditions_of(problem: Problem) -> Array:
     """A row for each quantity that may differ between the columns, in a form that their states follow smoothly."""
-    assert problem.supply.mass_flux is not None
     flow = problem.supply.mass_flux + 1e-3 * problem.supply.mass_flux.max() + 1e-100
     rows = [problem.loads.heat_flux / flow, np.log(flow), np.log(problem.loads.pressure)]
     if problem.robin:

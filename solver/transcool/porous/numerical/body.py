@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from transcool.case import Curve, Layer, WallCase
-from transcool.interface import Array
+from transcool.interface import Array, Indices
 from transcool.porous.numerical.grid import DepthGrid, Scales
 from transcool.porous.numerical.kernels.element import DEGREE
 from transcool.porous.numerical.shape import Shape
 from transcool.porous.numerical.state import Flow, Problem
+from transcool.porous.supply import Plenum
 from transcool.properties.coolant import CoolantModel
 from transcool.properties.curves import Varying, integral_to, slope_at, value_at
 
@@ -84,6 +85,21 @@ class Body:
         """1/K_F."""
         return 1 / self.values("forchheimer")
 
+    @cached_property
+    def zone(self) -> Indices:
+        """Of each column."""
+        return self.case.zone_at(self.shape.x)
+
+    def fed_by(self, *plenums: Plenum) -> NDArray[np.bool_]:
+        """Whether coolant enters each column from one of these."""
+        is_among = np.zeros(len(self.case.zones), dtype=bool)
+        is_among[[plenum.zone for plenum in plenums]] = True
+        return self.shape.passable[:, 0] & is_among[self.zone]
+
+    def supply_key(self, column: int) -> str:
+        """The key that gives this column more coolant."""
+        return self.case.supply_key(self.zone[column])
+
     def exchange(self, density: Array) -> Array:
         """Between the phases at each node, in W/K per m² of the hot face, from hv at points."""
         if self.follows("volumetric_heat_transfer", "mass_flux"):
@@ -104,8 +120,8 @@ class Body:
         """Of the solid at points, from its temperatures at nodes, J/kg."""
         points = self.grid.at_points(solid)
         specific = [
-            integral_to(layer.specific_heat or 0.0, points[:, self._elements_of(index)])
-            for index, layer in enumerate(self.case.layers)
+            integral_to(layer.specific_heat or 0.0, points[:, elements])
+            for layer, elements in zip(self.case.layers, self.grid.elements_of_layers, strict=True)
         ]
         return np.concatenate(specific, axis=1)
 
@@ -126,9 +142,6 @@ class Body:
     @cached_property
     def _mass(self) -> Array:
         return self.volume * (1 - self.porosity) * self.values("density")
-
-    def _elements_of(self, layer: int) -> slice:
-        return slice(*np.searchsorted(self.grid.layer, [layer, layer + 1]))
 
     def pressure(self, problem: Problem, excess: Array) -> Array:
         """At the nodes that have this excess, Pa. The parts of a face share it, since only its mean meets the gas's."""
@@ -175,8 +188,7 @@ class Body:
 
     def _evaluated(self, law: Law, key: str, arguments: dict[str, Array]) -> Array:
         parts = []
-        for index, layer in enumerate(self.case.layers):
-            elements = self._elements_of(index)
+        for layer, elements in zip(self.case.layers, self.grid.elements_of_layers, strict=True):
             count = elements.stop - elements.start
             argument = _argument(layer, key)
             if argument in arguments:

@@ -4,6 +4,7 @@ Hot gas cannot enter: where the pressure beneath the hot face would fall below t
 that is split is fed evenly and blows evenly, as the results say, and meets the pressures at its ends in the mean.
 """
 
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from transcool.porous.numerical.linear import PINNED, Factorisation, Jacobian
 from transcool.porous.numerical.network import LateralDiffusion
 from transcool.porous.numerical.state import FACES, Flow, Problem, WallState
 from transcool.porous.numerical.straight import StraightFlow
+from transcool.porous.supply import Supply, zone_shares
 from transcool.properties.coolant import CoolantState
 from transcool.properties.laws.seepage import driven_mass_flux, resistance
 
@@ -42,12 +44,12 @@ class _Seepage(NamedTuple):
     diffusion: LateralDiffusion
 
 
-class _Rise(NamedTuple):
-    """How the wall answers a unit rise of p² in the plenum."""
+class _Rises(NamedTuple):
+    """How the wall answers a unit rise of p² in each of the plenums that deliver a given flow."""
 
     excess: Array
     weights: Array
-    """The same, but exactly 1 at the plenum, and 0 on every face that blows."""
+    """The same, but exactly the plenum's share at all plenums, and 0 on every face that blows."""
     losses: Array
     """That those would cause at the nodes, per m² of the hot face."""
 
@@ -63,9 +65,9 @@ class CrossFlow:
         self._body = body
         self._network = body.shape.network
         self._jacobian = Factorisation(body)
-        self._rise: _Rise | None = None
+        self._rises: _Rises | None = None
         self._plenum_hold = np.zeros(len(body.shape.x))
-        """How firmly the factorised equations hold each back face at the plenum's pressure."""
+        """How firmly the factorised equations hold each back face at its plenum's pressure."""
         self._anisotropy = body.passable * body.values("permeability_along") / body.permeability
         self._wetted = body.summed(body.passable.astype(float)) > 0
         along = body.summed(body.passable * body.values("permeability_along"))
@@ -93,9 +95,11 @@ class CrossFlow:
         """Without any coolant the wall only conducts, whatever the gas's pressure."""
         supply = problem.supply
         comm = self._body.shape.comm
-        if supply.reservoir_pressure is not None:
-            return comm.max(supply.reservoir_pressure - problem.loads.pressure[self._wetted[:, 0]]) <= 0
-        return supply.mass_flux is not None and comm.max(supply.mass_flux) == 0
+        drives = [
+            comm.max((plenum.reservoir_pressure or inf) - problem.loads.pressure[self._body.fed_by(plenum)])
+            for plenum in supply.plenums
+        ]
+        return max(comm.max(supply.mass_flux), *drives, 0) == 0
 
     def _seepage(self, problem: Problem, excess: Array, coolant: CoolantState) -> _Seepage:
         body = self._body
@@ -158,11 +162,9 @@ class CrossFlow:
         residual = seepage.losses.copy()
         held = np.where(self._wetted, 0.0, PINNED)
         target = np.zeros(excess.shape)
-        is_held = np.column_stack([self._wetted[:, 0] & (problem.supply.mass_flux is None), blows])
-        if problem.supply.mass_flux is None:
-            target[:, 0] = self._wetted[:, 0] * self._reservoir_excess(problem, excess)
-        else:
-            residual[:, 0] -= problem.supply.mass_flux
+        is_held = np.column_stack([self._body.fed_by(*problem.supply.plenums), blows])
+        target[:, 0] = self._reservoir_excess(problem, excess)
+        residual[:, 0] -= problem.supply.mass_flux
         held_in_the_mean = None
         if shape.split is None:
             holding = held[:, FACES] = np.where(is_held, PINNED, held[:, FACES])
@@ -175,56 +177,73 @@ class CrossFlow:
             residual[:, FACES] -= is_held * shape.face_means(seepage.losses[:, FACES])
         residual += held * (excess - target)
 
-        watched = (mobility, seepage.diffusion.conductance, np.where(blows, 2.0, 1.0))
+        watched = (mobility, seepage.diffusion.conductance, np.where(is_held, 2.0, 1.0))
         jacobian = Jacobian(
             [Transport(mobility)], held[..., None, None], seepage.diffusion, None, watched, held_in_the_mean
         )
         if not self._jacobian.serves(jacobian, tolerance=0.15):
             self._jacobian.renew(jacobian)
-            self._rise = None
+            self._rises = None
             self._plenum_hold = holding[:, 0] * is_held[:, 0]
         step = -self._jacobian.approximate(residual)
-        if problem.supply.mass_flow is None:
-            return step
-        return step + self._delivering(problem.supply.mass_flow, blows, seepage, mobility, step)
+        if problem.supply.finds_a_pressure:
+            step += self._delivering(problem.supply, is_held, seepage, mobility, step)
+        return step
 
     def _reservoir_excess(self, problem: Problem, excess: Array) -> Array:
-        """The plenum's over each column's gas. Under a given mass flow it keeps its present level."""
-        comm = self._body.shape.comm
+        """The plenums' over each column's gas. One that delivers a given mass flow keeps its present level."""
+        body = self._body
+        comm = body.shape.comm
         gas_pressure = problem.loads.pressure
-        reference = problem.supply.reservoir_pressure or comm.max(gas_pressure)
-        over_gas = (reference - gas_pressure) * (reference + gas_pressure)
-        if problem.supply.mass_flow is None:
-            return over_gas
-        return over_gas + comm.max(self._body.shape.face_means(excess[:, 0] - over_gas)[self._wetted[:, 0]])
+        shares = self._shares(problem.supply)
+        target = np.zeros(len(gas_pressure))
+        for plenum in problem.supply.plenums:
+            reference = plenum.reservoir_pressure or comm.max(gas_pressure)
+            over_gas = (reference - gas_pressure) * (reference + gas_pressure)
+            if plenum.mass_flow is not None:
+                over_gas += comm.max(body.shape.face_means(excess[:, 0] - over_gas)[body.fed_by(plenum)])
+            target += shares[plenum.zone] * over_gas
+        return target
+
+    def _shares(self, supply: Supply) -> Array:
+        return zone_shares(self._body.case, supply, self._body.shape.x) * self._wetted[:, 0]
 
     def _delivering(
-        self, mass_flow: float, blows: NDArray[np.bool_], seepage: _Seepage, mobility: Array, step: Array
+        self, supply: Supply, is_held: NDArray[np.bool_], seepage: _Seepage, mobility: Array, step: Array
     ) -> Array:
-        """What a step of the pressures lacks for the plenum to deliver this flow.
+        """What a step of the pressures lacks for the plenums to deliver their given flows.
 
-        The nodes' losses, weighted with the answer to a rise of the plenum, sum to the inflow. Unlike those of the back
+        The nodes' losses, weighted with the answer to a rise of a plenum, sum to its flow. Unlike those of the back
         face alone, they do not magnify the round-off of thin elements.
         """
         shape = self._body.shape
+        plenums = [plenum for plenum in supply.plenums if plenum.mass_flow is not None]
+        if self._rises is None:
+            shares = self._shares(supply)
+            each = [self._rise(shares[plenum.zone], is_held, seepage, mobility) for plenum in plenums]
+            self._rises = _Rises(*map(np.array, zip(*each, strict=True)))
+        rises = self._rises
+        losses = seepage.losses.copy()
+        losses[:, 0] -= supply.mass_flux
+        delivered = (rises.weights * losses + rises.losses * step).sum(axis=2) @ shape.areas
+        gains = np.einsum("c,pcn,qcn->pq", shape.areas, rises.losses, rises.excess)
+        delivered, gains = (np.sum(shape.comm.collect(own), axis=0) for own in (delivered, gains))
+        lacking = np.array([plenum.mass_flow for plenum in plenums]) - delivered
+        return np.tensordot(np.linalg.solve(gains, lacking), rises.excess, axes=1)
+
+    def _rise(self, share: Array, is_held: NDArray[np.bool_], seepage: _Seepage, mobility: Array) -> _Rises:
+        """Of the one plenum that has this share in each column."""
         grid = self._body.grid
-        if self._rise is None:
-            source = np.zeros(step.shape)
-            source[:, 0] = self._plenum_hold
-            excess = self._jacobian.approximate(source)
-            weights = excess.copy()
-            weights[:, 0] = self._wetted[:, 0]
-            weights[blows, -1] = 0
-            losses = grid.outflows(-mobility * grid.slopes(grid.at_points(weights)))
-            self._rise = _Rise(excess, weights, losses + self._network.outflows(seepage.diffusion, weights))
-        rise = self._rise
-        delivered = shape.comm.sum(shape.areas @ (rise.weights * seepage.losses + rise.losses * step))
-        return rise.excess * (mass_flow - delivered) / shape.comm.sum(shape.areas @ (rise.excess * rise.losses))
+        source = np.zeros(seepage.losses.shape)
+        source[:, 0] = share * self._plenum_hold
+        excess = self._jacobian.approximate(source)
+        weights = excess.copy()
+        weights[:, FACES] = np.where(is_held, np.column_stack([share, 0 * share]), weights[:, FACES])
+        losses = grid.outflows(-mobility * grid.slopes(grid.at_points(weights)))
+        return _Rises(excess, weights, losses + self._network.outflows(seepage.diffusion, weights))
 
     def _flow(self, problem: Problem, excess: Array, blows: NDArray[np.bool_], seepage: _Seepage) -> Flow:
-        inflow = (
-            seepage.losses[:, 0] * self._wetted[:, 0] if problem.supply.mass_flux is None else problem.supply.mass_flux
-        )
+        inflow = np.where(self._body.fed_by(*problem.supply.plenums), seepage.losses[:, 0], problem.supply.mass_flux)
         outflow = -seepage.losses[:, -1] * blows
         imbalance = seepage.losses.copy()
         imbalance[:, 0] -= inflow

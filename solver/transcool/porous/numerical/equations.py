@@ -5,7 +5,7 @@ flow, and lets no hot gas in. On a plenum the Jacobian holds how that flow follo
 starves a column. All of it is collective.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -124,7 +124,7 @@ class Equations:
         """Factorise anew, unless the last factors still serve. Returns whether it did."""
         energy = evaluation.energy
         jacobian = energy.jacobian(energy.heating_slope())
-        feedback &= isinstance(self.flow, StraightFlow) and evaluation.fields.problem.supply.mass_flux is None
+        feedback &= isinstance(self.flow, StraightFlow) and bool(evaluation.fields.problem.supply.plenums)
         drift = _DRIFT_IF_CHEAP if is_slow or self.body.shape.network is None else _DRIFT
         if (
             feedback == self._has_feedback
@@ -136,8 +136,8 @@ class Equations:
         self._has_feedback = feedback
         return True
 
-    def _feedback(self, evaluation: Evaluation) -> tuple[Feedback, Feedback | None]:
-        """Of each column's mass flux, and of the one pressure that keeps a given mass flow."""
+    def _feedback(self, evaluation: Evaluation) -> Iterator[Feedback]:
+        """Of each column's mass flux, and then of each pressure that keeps a given mass flow."""
         assert isinstance(self.flow, StraightFlow)
         fields = evaluation.fields
         shape = self.body.shape
@@ -151,10 +151,13 @@ class Equations:
         cause = np.zeros(fields.state.temperatures.shape)
         cause[..., FLUID] = by_temperature
         own = Feedback(effect, flat(cause))
-        if fields.problem.supply.mass_flow is None:
-            return own, None
-        lacking = -shape.areas[:, None] * own.cause
-        return own, Feedback(effect * by_pressure[:, None], lacking / shape.comm.sum(shape.areas * by_pressure))
+        yield own
+        for plenum in fields.problem.supply.plenums:
+            if plenum.mass_flow is not None:
+                is_fed = self.body.fed_by(plenum)
+                lacking = -(is_fed * shape.areas)[:, None] * own.cause
+                opening = is_fed * by_pressure
+                yield Feedback(effect * opening[:, None], lacking / shape.comm.sum(shape.areas * opening))
 
     def _step(self, state: WallState, evaluation: Evaluation) -> tuple[WallState, Array]:
         """The state after Newton's step, and how far that moves each unknown against its size."""

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import reduce
-from itertools import pairwise
 from operator import or_
 
 import numpy as np
@@ -13,7 +12,6 @@ from transcool.errors import NumericsError, SolutionError, StarvedError, Transco
 from transcool.interface import Array
 from transcool.porous.numerical.body import Body
 from transcool.porous.numerical.equations import Fields
-from transcool.porous.numerical.kernels.element import DEGREE
 from transcool.porous.numerical.state import FACES, FLUID, SOLID
 from transcool.properties.choice import coolant_model
 from transcool.properties.curves import range_note, steps_of
@@ -57,9 +55,9 @@ def runaway(fields: Fields) -> SolutionError | None:
                 f"{remedy}, or give the loads as a coefficient"
             )
         cause = "heating starves the column faster than its coolant cools it"
-        if supply.mass_flux is not None:
+        if not body.fed_by(*supply.plenums)[column]:
             cause = "too little coolant flows, and nothing else takes the heat away"
-        return StarvedError(f"There is no steady solution at {place(column)}: {cause}. Raise {supply.key}")
+        return StarvedError(f"There is no steady solution at {place(column)}: {cause}. Raise {body.supply_key(column)}")
 
     face = fields.state.temperatures[:, -1, SOLID]
     if body.shape.comm.max(face) < RUNAWAY:
@@ -71,7 +69,7 @@ def oscillation(fields: Fields, peaks: Sequence[float]) -> StarvedError:
     """The error for a wall whose peak keeps swinging through these temperatures."""
     return StarvedError(
         "There is no steady solution that lasts: a stretch of the wall starves and recovers in turn, and the peak "
-        f"swings between about {min(peaks):.0f} and {max(peaks):.0f} K. Raise {fields.problem.supply.key}, or add "
+        f"swings between about {min(peaks):.0f} and {max(peaks):.0f} K. Raise {fields.body.case.supply_keys}, or add "
         "[transient] to follow the swings"
     )
 
@@ -118,21 +116,22 @@ def backflow(fields: Fields) -> SolutionError | None:
         return StarvedError(
             f"Hot gas would flow into the wall at {body.shape.place(column)}, where its pressure is above the "
             f"reservoir's. The reservoir has {reservoir:.7g} Pa, and needs more than {gas_pressure[column]:.7g} Pa; "
-            f"raise {supply.key}"
+            f"raise {body.supply_key(column)}"
         )
 
     def from_the_side(column: int) -> SolutionError:
         return StarvedError(
             f"Hot gas would flow into the wall at {body.shape.place(column)}, where its pressure is "
-            f"{gas_pressure[column]:.7g} Pa, and out where that is lower. Raise {supply.key}"
+            f"{gas_pressure[column]:.7g} Pa, and out where that is lower. Raise {body.supply_key(column)}"
         )
 
     error = None
     shut = body.shape.face_means(fields.flow.outflow) <= 0
-    if supply.mass_flux is None:
-        reservoir = supply.reservoir_pressure or body.shape.comm.max(pressure[fields.flow.inflow > 0, 0])
-        unfed = body.shape.passable[:, -1] & shut & (gas_pressure >= reservoir)
-        error = _worst(body, unfed * gas_pressure, from_below)
+    for plenum in supply.plenums:
+        is_delivering = body.fed_by(plenum) & (fields.flow.inflow > 0)
+        reservoir = plenum.reservoir_pressure or body.shape.comm.max(pressure[is_delivering, 0])
+        unfed = (body.zone == plenum.zone) & body.shape.passable[:, -1] & shut & (gas_pressure >= reservoir)
+        error = error or _worst(body, unfed * gas_pressure, from_below)
     return error or _worst(body, shut * (gas_pressure * (1 - 1e-12) - pressure[:, -1]), from_the_side)
 
 
@@ -146,7 +145,7 @@ def _choked(fields: Fields, mach: Array) -> SolutionError | None:
         return SolutionError(
             f"The coolant chokes at {body.shape.place(column)}: {fields.flow.inflow[column]:.4g} kg/(m² s) cannot "
             f"pass the pores at {pressure:.6g} Pa. Raise the pressure above {needed:.6g} Pa, or "
-            f"lower {problem.supply.key}"
+            f"lower {body.supply_key(column)}"
         )
 
     return _worst(body, mach - _CHOKING, error)
@@ -212,9 +211,9 @@ def extremes_of(fields: Fields, flow_work: Array) -> Extremes:
     temperatures = fields.state.temperatures
     solid = temperatures[..., SOLID]
     parts = []
-    for first, end in pairwise(np.searchsorted(body.grid.layer, range(len(body.case.layers) + 1))):
-        mass_flux = np.broadcast_to(fields.flow.mass_flux, (*body.points[:2], fields.flow.mass_flux.shape[2]))
-        parts += [solid[:, DEGREE * first : DEGREE * end + 1], mass_flux[:, first:end][mass_flux[:, first:end] > 0]]
+    mass_flux = np.broadcast_to(fields.flow.mass_flux, (*body.points[:2], fields.flow.mass_flux.shape[2]))
+    for nodes, elements in zip(body.grid.nodes_of_layers, body.grid.elements_of_layers, strict=True):
+        parts += [solid[:, nodes], mass_flux[:, elements][mass_flux[:, elements] > 0]]
     wetted = fields.flow.outflow > 0
     parts += [solid[:, -1], np.append(temperatures[wetted, :, FLUID], solid[wetted, -1])]
     lowest = np.array([part.min(initial=np.inf) for part in parts])

@@ -6,6 +6,7 @@ axes, over the elements and their points. A node between two elements is a point
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from math import ceil, inf, log, sqrt
 from typing import NamedTuple
 
@@ -50,6 +51,15 @@ class DepthGrid:
     def y(self) -> Array:
         """At nodes, m."""
         return np.append((self.edges[:-1, None] + self.heights * (POINTS[:-1] + 1) / 2).ravel(), self.edges[-1])
+
+    @cached_property
+    def elements_of_layers(self) -> list[slice]:
+        return [slice(*ends) for ends in pairwise(np.searchsorted(self.layer, range(self.layer[-1] + 2)).tolist())]
+
+    @cached_property
+    def nodes_of_layers(self) -> list[slice]:
+        """Two layers share the node between them."""
+        return [slice(DEGREE * each.start, DEGREE * each.stop + 1) for each in self.elements_of_layers]
 
     @cached_property
     def _node_of_point(self) -> Indices:

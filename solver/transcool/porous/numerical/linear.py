@@ -72,8 +72,8 @@ class Factorisation:
         drifts = [np.max(np.abs(new - old) / (np.minimum(new, old) + 1e-200), initial=0) for old, new in pairs]
         return self._body.shape.comm.max(np.array(drifts)) <= tolerance
 
-    def renew(self, jacobian: Jacobian, own: Feedback | None = None, shared: Feedback | None = None) -> None:
-        """Factorise, with each column's `own` feedback, and one that all of them share."""
+    def renew(self, jacobian: Jacobian, own: Feedback | None = None, *shared: Feedback) -> None:
+        """Factorise, with each column's `own` feedback, and those that many of them share."""
         shape = self._body.shape
         self._solver = None  # frees its memory
         columns, nodes, fields, _ = jacobian.local.shape
@@ -87,7 +87,9 @@ class Factorisation:
             solver = _Chain(bands, own, shape.network, jacobian.diffusion, jacobian.advection, means)
         else:
             solver = _linked(bands, own, shape.network, jacobian.diffusion, jacobian.advection)
-        self._solver = solver if shared is None else _Bordered(solver, shared, shape.comm)
+        for feedback in shared:
+            solver = _Bordered(solver, feedback, shape.comm)
+        self._solver = solver
         self._watched = jacobian.watched
         self.unstable_modes = 0 if own is None else self._solver.negative_pivots()
 

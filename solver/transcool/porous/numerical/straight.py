@@ -34,12 +34,13 @@ class StraightFlow:
     def improve(self, problem: Problem, state: WallState, coolant: CoolantState) -> Flow:
         """A better flow than that of a state whose coolant has these properties at nodes."""
         stream = self._stream(problem, state, coolant)
+        body = self._body
         inflow = problem.supply.mass_flux
-        if inflow is None:
-            shape = self._body.shape
+        if problem.supply.plenums:
             linear, quadratic, _ = self._characteristic(np.maximum(state.outflow, 0), stream)
-            areas = shape.passable[:, 0] * shape.areas
-            inflow = delivered(problem.supply, problem.loads.pressure, linear, quadratic, areas, shape.comm)
+        for plenum in problem.supply.plenums:
+            areas = body.fed_by(plenum) * body.shape.areas
+            inflow = inflow + delivered(plenum, problem.loads.pressure, linear, quadratic, areas, body.shape.comm)
         return self.carrying(inflow, self._excess(inflow, stream))
 
     def carrying(self, inflow: Array, excess: Array) -> Flow:
@@ -51,7 +52,7 @@ class StraightFlow:
         """Of the mass flux from a plenum: by the square of its pressure, and by the coolant's temperature at nodes."""
         inflow = state.outflow
         linear, quadratic, inertia = self._characteristic(inflow, self._stream(problem, state, coolant))
-        by_pressure = (inflow > 0) / (linear + 2 * quadratic * inflow)
+        by_pressure = (self._body.fed_by(*problem.supply.plenums) & (inflow > 0)) / (linear + 2 * quadratic * inflow)
         expansion = coolant.flow_work_by_temperature
         thickening = expansion * coolant.viscosity + coolant.flow_work * coolant.viscosity_by_temperature
         needed = inflow[:, None] * (thickening * self._viscous_path + inflow[:, None] * expansion * self._inertial_path)

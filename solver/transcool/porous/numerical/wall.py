@@ -76,7 +76,7 @@ class NumericalWall:
     @property
     def redistributes(self) -> bool:
         """Whether the flow follows the temperatures, so that the wall may have several steady states, or none."""
-        return self._supply.mass_flux is None or self.shape.smoothing is not None
+        return bool(self._supply.plenums) or self.shape.smoothing is not None
 
     def uniform_state(self, problem: Problem, temperature: float) -> WallState:
         """A wall at one temperature, with the flow that it passes, on elements that suit that flow."""
@@ -175,9 +175,7 @@ class NumericalWall:
             robin = robin and Robin(
                 shape.on_columns(robin.coefficient), shape.on_columns(robin.temperature), robin.blown
             )
-            supply = (
-                supply if supply.mass_flux is None else replace(supply, mass_flux=shape.on_columns(supply.mass_flux))
-            )
+            supply = replace(supply, mass_flux=shape.on_columns(supply.mass_flux))
         return replace(problem, loads=loads, robin=robin, supply=supply)
 
     def _columns_of(self, state: WallState, evaluation: Evaluation, gas_pressure: Array, examined: bool) -> Columns:
@@ -185,15 +183,13 @@ class NumericalWall:
         on_faces = self.shape.on_faces
         fields = replace(evaluation.fields, state=state)
         interior = NumericalInterior(fields, evaluation.energy, evaluation.coolant.flow_work, self._frozen_flow)
-        fed = self.shape.passable[:, 0]
-        behind = fields.pressure[:, 0]
         return Columns(
             pressure=gas_pressure,
             heat_flux=on_faces(evaluation.energy.heating.heat_flux) / self._case.model.heat_flux_factor,
             mass_flux=on_faces(np.maximum(fields.flow.outflow, 0)),
             fluid_temperature=on_faces(state.temperatures[:, -1, FLUID].copy()),
             solid_temperature=on_faces(state.temperatures[:, -1, SOLID].copy()),
-            reservoir_pressure=on_faces(np.where(fed, behind, self.shape.comm.max(behind[fed]))),
+            reservoir_pressure=on_faces(_pressures_behind(fields)),
             _interior=interior,
             _findings=interior.findings() if examined else Findings(),
         )
@@ -292,6 +288,11 @@ class NumericalInterior:
     def profiles(self, y: Array) -> Profiles:
         return self.fields.profiles(y)
 
+    def layer_peaks(self) -> Array:
+        body = self.fields.body
+        solid = body.shape.on_faces(self.fields.state.temperatures[..., SOLID])
+        return np.column_stack([solid[:, nodes].max(axis=1) for nodes in body.grid.nodes_of_layers])
+
     def heat_flows(self) -> HeatFlows:
         return HeatFlows(*map(self.fields.body.shape.on_faces, vars(self.energy.heat_flows()).values()))
 
@@ -307,6 +308,15 @@ class NumericalInterior:
     def _plain_jacobian(self) -> Jacobian:
         """A trace of the Robin condition stays, for columns that nothing else cools."""
         return self.energy.jacobian(1e-3 * self.energy.heating.coefficient)
+
+
+def _pressures_behind(fields: Fields) -> Array:
+    """At the back face. Behind a solid stretch it is the highest of its zone."""
+    body = fields.body
+    is_fed = body.shape.passable[:, 0]
+    behind = fields.pressure[:, 0]
+    highest = [body.shape.comm.max(behind[is_fed & (body.zone == zone)]) for zone in range(len(body.case.zones))]
+    return np.where(is_fed, behind, np.where(np.isfinite(highest), highest, max(highest))[body.zone])
 
 
 def _unresolved(state: WallState, last: Evaluation, least_rise: float) -> NDArray[np.bool_]:
