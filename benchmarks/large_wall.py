@@ -22,6 +22,7 @@ from transcool.coupling import domains_of
 from transcool.io.fields import cut_layers, write_wall
 from transcool.io.folder import publishing
 from transcool.io.tables import write_numbers
+from transcool.porous import interior_of
 
 COUNT = 1_000_000
 COMPARED = 50_000
@@ -90,7 +91,7 @@ def time_steps(scratch):
         result = transcool.run(case, loads=loads)
     wall = domains_of(result).wall
     with step("evaluate the profiles", lambda: sum(values.nbytes for values in vars(layers.profiles).values())):
-        layers = cut_layers(wall, result.columns, for_plots=False)
+        layers = cut_layers(wall, interior_of(result.columns), for_plots=False)
     table = {"x": result.x} | {name: values for name, values in vars(result.columns).items() if name[0] != "_"}
     output = scratch / "output"
     with step("both files, hashed and flushed", size_of(output, "*"), on_disk=True), publishing(output) as staging:

@@ -106,7 +106,8 @@ def _tables_beside_the_sample(values: Entries) -> Iterator[str]:
     start = values.number("sample.start")
     end = start + values.number("sample.length")
     for key, value in values.items():
-        if key.rpartition(".")[0] not in values.materials or not isinstance(value, dict) or "x" not in value:
+        is_of_the_wall = key.rpartition(".")[0] in values.materials or key == "sample.thickness"
+        if not is_of_the_wall or not isinstance(value, dict) or "x" not in value:
             continue
         first = value["x"][0]
         last = value["x"][-1]

@@ -33,7 +33,9 @@ ESTIMABLE = ("permeability", "forchheimer", "volumetric_heat_transfer")
 """The keys of a material that `particle_diameter` can stand for."""
 
 _PERCENT = UnitMistake(1, 100, "percent", 0.01)
-_THICKNESS = Key("L, from the back face to the hot face", "m", at_least=1e-6, below=1, mistake=millimetres(0.5))
+_THICKNESS = Key(
+    "L, from the back face to the hot face", "m", at_least=1e-6, below=1, mistake=millimetres(0.5), against=("x",)
+)
 _Varying = float | Curve
 
 
@@ -143,13 +145,18 @@ class Material(Table):
 class Layer(Material):
     """One material of a wall that has several."""
 
-    thickness: Annotated[float, replace(_THICKNESS, meaning="the thickness of this layer")]
+    thickness: Annotated[_Varying, replace(_THICKNESS, meaning="the thickness of this layer")]
+
+    @property
+    def greatest_thickness(self) -> float:
+        """m."""
+        return max(self.thickness.value) if isinstance(self.thickness, Curve) else self.thickness
 
 
 class Sample(Table):
     """The porous piece. Its outline may be left out where a mesh gives it."""
 
-    thickness: Annotated[float | None, _THICKNESS] = None
+    thickness: Annotated[_Varying | None, _THICKNESS] = None
     start: Annotated[
         float,
         Key(

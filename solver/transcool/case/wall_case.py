@@ -36,8 +36,23 @@ class WallCase:
 
     @property
     def thickness(self) -> float:
+        """In m. Where it varies, this is that of a wall whose layers all have their greatest."""
+        return sum(layer.greatest_thickness for layer in self.layers)
+
+    @property
+    def is_machined(self) -> bool:
+        """Whether any layer's thickness is a table."""
+        return any(isinstance(layer.thickness, Curve) for layer in self.layers)
+
+    def layer_thicknesses(self, x: Array) -> Array:
+        """(places, layers), m. One row serves all places of a wall that is not machined."""
+        x = x if self.is_machined else np.zeros(1)
+        given = (layer.thickness for layer in self.layers)
+        return np.column_stack([each.at(x) if isinstance(each, Curve) else np.full(len(x), each) for each in given])
+
+    def thickness_at(self, x: Array) -> Array:
         """m."""
-        return sum(layer.thickness for layer in self.layers)
+        return np.broadcast_to(self.layer_thicknesses(x).sum(axis=1), len(x))
 
     @property
     def insulated(self) -> bool:
@@ -104,13 +119,17 @@ class WallCase:
         """The table of the layer with this index, as a key names it."""
         return f"layer.{layer + 1}" if self.layered else "material"
 
+    def thickness_key(self, layer: int) -> str:
+        """The key that gives the thickness of the layer with this index."""
+        return f"layer.{layer + 1}.thickness" if self.layered else "sample.thickness"
+
     @cached_property
     def curves(self) -> list[tuple[str, Curve]]:
         """Each value that is a table, with its dotted key."""
         tables: dict[str, Table | None] = {self.name_of(index): layer for index, layer in enumerate(self.layers)}
         tables |= {"coolant": self.coolant, "radiation": self.radiation}
         return [
-            (f"{name}.{key}", value)
+            (f"{name}.{key}".replace("material.thickness", self.thickness_key(0)), value)
             for name, table in tables.items()
             if table is not None
             for key, value in vars(table).items()

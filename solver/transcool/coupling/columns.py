@@ -107,7 +107,8 @@ def _lateral_reach(wall: WallCase, length: float) -> float:
     """About how far heat spreads along the wall, m."""
     top = wall.layers[-1]
     anisotropy = min(values_of(top.conductivity_along)) / max(values_of(top.solid_conductivity))
-    return min(wall.thickness * sqrt(max(anisotropy, 1e-4)), length)
+    thickness = sum(min(values_of(layer.thickness)) for layer in wall.layers)
+    return min(thickness * sqrt(max(anisotropy, 1e-4)), length)
 
 
 _PEAK_TOLERANCE = 1.0

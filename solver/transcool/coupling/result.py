@@ -18,6 +18,7 @@ from transcool.errors import SolutionError
 from transcool.hotgas import GasFlow, GasWall
 from transcool.interface import Array
 from transcool.porous import AssembledWall, Columns, findings_of, interior_of
+from transcool.porous.machining import warn_of_ledges
 from transcool.properties.laws.seepage import ideal_flow_work, pore_mach_number
 from transcool.version import __version__
 
@@ -135,6 +136,7 @@ def make_result(
         for note in summary["out_of_range"]:
             _log.warning("%s", note)
         warn_of_broken_limits(domains.wall.case, summary["layers"])
+        warn_of_ledges(domains.wall)
     elif domains.flow:
         peak = float(domains.flow.wall.temperature.max())
         summary |= {"peak_temperature": peak, "reservoir_pressure": None, "mass_flow": 0.0, "blowing_ratio": 0.0}

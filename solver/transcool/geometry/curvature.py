@@ -26,16 +26,19 @@ class Curvature:
     """Whether it is a mesh that is one face wide, and so taken as flat across."""
 
     def stretches(self, depths: Array, share: slice = slice(None)) -> Array:
-        """(faces, 2, depths): how long each principal direction is at these depths, against the hot face."""
-        return 1 - self.values[share, :, None] * depths
+        """(faces, 2, depths): how long each principal direction is at these depths, against the hot face.
+
+        The depths have a row for each face, or one for all.
+        """
+        return 1 - self.values[share, :, None] * depths[:, None]
 
     def area_ratios(self, depths: Array, share: slice = slice(None)) -> Array:
         """(faces, depths): a column's area at these depths, over that of its hot face."""
         return self.stretches(depths, share).prod(axis=1)
 
-    def conduction_tensors(self, depth: float) -> Array:
-        """(faces, 3, 3): what turns a gradient along the hot face into the flow along the wall at this depth."""
-        stretch = self.stretches(np.array([depth]))[..., 0]
+    def conduction_tensors(self, depth: Array) -> Array:
+        """(faces, 3, 3): what turns a gradient along the hot face into the flow along the wall at its depth."""
+        stretch = self.stretches(depth[:, None])[..., 0]
         return np.einsum("fk,fki,fkj->fij", stretch[:, ::-1] / stretch, self.directions, self.directions)
 
 

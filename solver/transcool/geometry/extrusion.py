@@ -27,8 +27,10 @@ class Extrusion:
     """A mesh whose points and cells are made when they are asked for, because all at once may not fit in memory."""
 
     vertices: Array
-    normals: Array
+    across: Array
+    """At each vertex, from the back face to the hot face, m."""
     depths: Array
+    """As shares of that."""
     blocks: list[Prisms]
 
     def points(self, vertices: slice = slice(None)) -> Array:
@@ -36,7 +38,7 @@ class Extrusion:
         tops = self.vertices[vertices]
         points = np.empty((len(tops), len(self.depths), 3))
         for axis in range(3):
-            points[:, :, axis] = (tops[:, axis] - np.outer(self.depths, self.normals[vertices, axis])).T
+            points[:, :, axis] = (tops[:, axis] - np.outer(self.depths, self.across[vertices, axis])).T
         return points.reshape(-1, 3)
 
     def cells(self, block: Prisms, stacks: slice = slice(None)) -> Connectivity:
@@ -52,8 +54,11 @@ class Extrusion:
         return cells.reshape(-1, first.shape[1])
 
 
-def extrude(surface: Surface, depths: Array, share: slice = slice(None)) -> Extrusion:
-    """The cells beneath a share of the faces, between ascending `depths` in m. Different shares fit together."""
+def extrude(surface: Surface, depths: Array, share: slice = slice(None), thickness: Array | float = 1.0) -> Extrusion:
+    """The cells beneath a share of the faces, between ascending shares of the `thickness` at each vertex, in m.
+
+    Different shares of the faces fit together.
+    """
     faces = surface.faces[share]
     used = np.zeros(len(surface.vertices), dtype=bool)
     used[faces[faces != NO_CORNER]] = True
@@ -71,7 +76,8 @@ def extrude(surface: Surface, depths: Array, share: slice = slice(None)) -> Extr
     if len(columns):
         fan = np.column_stack([faces[columns, at] for at in (0, corner + 1, corner + 2, corner + 2)])
         blocks.append(Prisms("hexahedron", top_points[fan], columns))
-    return Extrusion(surface.vertices[used], _vertex_normals(surface, used), np.asarray(depths, dtype=float), blocks)
+    across = _vertex_normals(surface, used) * np.broadcast_to(thickness, len(used))[used, None]
+    return Extrusion(surface.vertices[used], across, np.asarray(depths, dtype=float), blocks)
 
 
 def _vertex_normals(surface: Surface, used: NDArray[np.bool_]) -> Array:

@@ -10,10 +10,11 @@ import numpy as np
 
 from transcool.geometry import extrude
 from transcool.geometry.extrusion import Prisms
+from transcool.geometry.surface import closed_faces
 from transcool.interface import Array, Indices
 from transcool.io.streams import slices
 from transcool.io.vtu import Cells, Pieces, write_grid
-from transcool.porous import AssembledWall, Profiles
+from transcool.porous import AssembledWall, Levels, Profiles
 
 _MOST_COLUMNS_IN_ONE_FILE = 1_000
 """Under MPI. A larger wall is written in one piece for each rank."""
@@ -27,8 +28,8 @@ class Layers:
     """This rank's columns, cut into layers that thin towards both faces."""
 
     edges: Array
-    """From the back face to the hot face, m."""
-    y: Array
+    """As fractions of the thickness, from the back face to the hot face."""
+    fractions: Array
     """The middle of each layer; for the plots, also the back face and the hot face."""
     profiles: Profiles
 
@@ -36,24 +37,24 @@ class Layers:
 class Solved(Protocol):
     """A wall whose inside is known."""
 
-    def profiles(self, y: Array) -> Profiles:
-        """The state at ascending distances from the back face, in m."""
+    def profiles(self, levels: Levels) -> Profiles:
+        """The state at ascending levels."""
 
 
-def cut_layers(wall: AssembledWall, columns: Solved, for_plots: bool = True) -> Layers:
+def cut_layers(wall: AssembledWall, inside: Solved, for_plots: bool = True) -> Layers:
     """Evaluate the wall's inside once, for the field file and the plots."""
     count = 32 if len(wall.surface) <= _MOST_FINELY_LAYERED_COLUMNS else 8
-    edges = wall.case.thickness * (1 - np.cos(np.linspace(0, np.pi, count + 1))) / 2
+    edges = (1 - np.cos(np.linspace(0, np.pi, count + 1))) / 2
     middles = (edges[:-1] + edges[1:]) / 2
-    y = np.concatenate([edges[:1], middles, edges[-1:]]) if for_plots else middles
-    return Layers(edges, y, columns.profiles(y))
+    fractions = np.concatenate([edges[:1], middles, edges[-1:]]) if for_plots else middles
+    return Layers(edges, fractions, inside.profiles(Levels(fractions)))
 
 
 def write_wall(folder: Path, wall: AssembledWall, layers: Layers, stem: str = "porous") -> str:
     """Write a .vtu file, or a .pvtu file and its pieces, and return its name. A cell holds the values at its middle."""
     comm = wall.comm
     depths = layers.edges[-1] - layers.edges[::-1]
-    middles = slice(1, -1) if len(layers.y) > len(layers.edges) else slice(None)
+    middles = slice(1, -1) if len(layers.fractions) > len(layers.edges) else slice(None)
     fields = {name: values[:, middles][:, ::-1] for name, values in vars(layers.profiles).items()}
     if comm.size == 1 or len(wall.surface) <= _MOST_COLUMNS_IN_ONE_FILE:
         if comm.size > 1:
@@ -73,7 +74,7 @@ def write_wall(folder: Path, wall: AssembledWall, layers: Layers, stem: str = "p
 
 
 def _write_columns(path: Path, wall: AssembledWall, depths: Array, share: slice, fields: Mapping[str, Array]) -> None:
-    mesh = extrude(wall.surface, depths, share)
+    mesh = extrude(wall.surface, depths, share, _thickness_at_vertices(wall))
     layers = len(depths) - 1
     step = _CELLS_AT_ONCE // layers
 
@@ -90,6 +91,16 @@ def _write_columns(path: Path, wall: AssembledWall, depths: Array, share: slice,
     points = Pieces((vertices * len(depths), 3), float, map(mesh.points, slices(vertices, step)))
     cell_data = {name: in_cells(values) for name, values in fields.items()}
     write_grid(path, points, [cells(block) for block in mesh.blocks], {}, cell_data)
+
+
+def _thickness_at_vertices(wall: AssembledWall) -> Array:
+    surface = wall.surface
+    x = surface.vertices[:, 0]
+    if wall.case.on_a_nose and wall.case.is_machined:  # The case's x runs along the wall, and only the faces know it.
+        corners = closed_faces(surface.faces).ravel()
+        sums = np.bincount(corners, np.repeat(wall.x, surface.faces.shape[1]), len(x))
+        x = sums / np.maximum(np.bincount(corners, minlength=len(x)), 1)
+    return wall.case.thickness_at(x)
 
 
 def _run_of(indices: Indices) -> Indices | slice:

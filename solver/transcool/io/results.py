@@ -66,7 +66,7 @@ def write_results(result: Result, out: str | PathLike[str], *, plots: bool = Tru
         layers = None
         if wall and columns:
             write_numbers(staging / "interface.csv", _interface(wall, columns), comm)
-            layers = cut_layers(wall, columns, plots)
+            layers = cut_layers(wall, interior_of(columns), plots)
             write_wall(staging, wall, layers)
         if wall and (record := domains_of(result).record):
             from transcool.io.series import write_series

@@ -3,7 +3,7 @@
 from pathlib import Path
 from xml.etree import ElementTree
 
-from transcool.coupling.transient.record import Record, Row
+from transcool.coupling.transient.record import Record
 from transcool.io.fields import cut_layers, write_wall
 from transcool.io.tables import write_rows
 from transcool.porous import AssembledWall
@@ -20,8 +20,4 @@ def write_series(folder: Path, wall: AssembledWall, record: Record) -> None:
     with wall.comm.together():
         if wall.comm.leads:
             ElementTree.ElementTree(root).write(folder / "porous.pvd", encoding="utf-8", xml_declaration=True)
-            write_rows(folder / "transient.csv", list(map(_cells, record.rows)))
-
-
-def _cells(row: Row) -> dict[str, float]:
-    return {name: value for name, value in vars(row).items() if isinstance(value, float)} | dict(row.probes)
+            write_rows(folder / "transient.csv", [row.cells for row in record.rows])

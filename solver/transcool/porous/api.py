@@ -90,9 +90,7 @@ def _solve(wall: WallCase, supply: Supply, areas: Array, loads: Loads, robin: Ro
 
 def _check_without_positions(wall: WallCase) -> None:
     if wall.zone_ends:
-        raise InputError(
-            "[[zone]] shares the coolant out along x, and these columns have no positions; give one supply"
-        )
+        raise InputError("[[zone]] shares the coolant along x, and these columns have no positions; give one supply")
     for key, curve in wall.curves:
         if curve.argument == "x":
             raise InputError(f"{key} is a table against x, and these columns have no positions; give one number")

@@ -17,6 +17,7 @@ from transcool.interface import Array, Loads
 from transcool.limits import MAX_COUPLED_COLUMNS, MAX_NUMERICAL_COLUMNS
 from transcool.parallel import ALONE, Communicator
 from transcool.porous.closed_form import has_constants, medium_of
+from transcool.porous.machining import check_machining
 from transcool.porous.probes import Probes, place_probes
 from transcool.porous.solution import Columns, Place, Robin, ScaledWall, Wall, checked, findings_of, interior_of
 from transcool.porous.supply import Plenum, Supply, carrying_given_flows, supply_of, zone_shares
@@ -159,6 +160,8 @@ def build_wall(
     even = not case.from_plenum if mass_flux is None else _is_uniform(mass_flux[passable[:, 0]], 1e-12)
     lateral = _conducts_laterally(case, surface, even)
     linked = lateral and (case.model.porous == "2d" or can_conduct_laterally(case))
+    if case.is_machined:
+        check_machining(case, x, linked)
     faces = Faces(x, surface.areas, passable, surface.part(share).place, surface, linked, even and not case.zone_ends)
     probes = place_probes(case, surface, x, linked, comm)
     model = model_of(case, faces, supply, comm, evolves)
@@ -193,7 +196,7 @@ def model_of(case: WallCase, faces: Faces, supply: Supply, comm: Communicator = 
     from transcool.porous.numerical import BATCH, BatchedWall, NumericalWall, Shape, shape_of
 
     if faces.surface is None:
-        shape = Shape(faces.x, faces.areas, faces.passable, faces.place, case.thickness)
+        shape = Shape(case, faces.x, faces.areas, faces.passable, faces.place)
         if not supply.finds_a_pressure and len(faces.areas) > BATCH:
             return BatchedWall(case, shape, supply)
     if not (fits and len(faces.areas)):

@@ -15,7 +15,7 @@ from transcool.geometry import Surface
 from transcool.geometry.surface import closed_faces, directions, dots, lengths
 from transcool.interface import Array, Indices
 from transcool.parallel import Communicator
-from transcool.porous.solution import Columns
+from transcool.porous.solution import Columns, Levels, interior_of
 from transcool.properties.materials import material_steps
 
 _SLACK = 0.05
@@ -43,8 +43,8 @@ class Probes:
         """The solid's temperature at each, by name, in K. It is collective."""
         if not self.stencils:
             return {}
-        levels = [max(self.case.thickness - probe.depth, 0.0) for probe in self.case.probes]
-        solid = columns.profiles(levels).solid_temperature
+        depths, place = np.unique([probe.depth for probe in self.case.probes], return_inverse=True)
+        solid = interior_of(columns).profiles(Levels(1.0, -depths[::-1])).solid_temperature[:, ::-1][:, place]
         readings = {}
         for probe, (faces, weights), at_depth in zip(self.case.probes, self.stencils, solid.T, strict=True):
             own = (self.share.start <= faces) & (faces < self.share.stop)
@@ -57,6 +57,8 @@ def place_probes(case: WallCase, surface: Surface, x: Array, linked: bool, comm:
     stencils = []
     for probe in case.probes:
         try:
+            if probe.depth > (1 + 1e-12) * (thickness := case.thickness_at(np.array([probe.x]))[0]):
+                raise InputError(f"lies behind the wall, which is {thickness:g} m thick there; give its depth in m")
             if surface.dimension == 3:
                 stencils.append(_on_polygons(probe, case, surface, x))
             else:

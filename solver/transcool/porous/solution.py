@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -50,6 +50,18 @@ class Profiles:
     """The Darcy velocity towards the hot face."""
 
 
+class Levels(NamedTuple):
+    """Places in each column, from the back face on: a share of its thickness, plus a distance in m."""
+
+    fraction: Array | float = 0.0
+    offset: Array | float = 0.0
+
+    def y(self, thickness: Array | float) -> Array:
+        """In a column of this thickness, or with a row for each of several. None lies outside its column."""
+        limit = np.asarray(thickness)[..., None]
+        return np.clip(self.fraction * limit + self.offset, 0, limit)
+
+
 @dataclass(frozen=True)
 class HeatFlows:
     """Where the heat goes, in W/m². Over the whole wall, the heat flux and the first term are the sum of the rest."""
@@ -83,10 +95,10 @@ class Interior(Protocol):
 
     @property
     def thickness(self) -> float:
-        """m."""
+        """The least of any column, m."""
 
-    def profiles(self, y: Array) -> Profiles:
-        """The state at ascending distances from the back face, in m."""
+    def profiles(self, levels: Levels) -> Profiles:
+        """The state at ascending levels."""
 
     def layer_peaks(self) -> Array:
         """(columns, layers): the solid's highest temperature in each, K."""
@@ -117,30 +129,38 @@ class Columns:
     _interior: Interior = field(repr=False)
     _findings: Findings = field(default=Findings(), repr=False)
 
-    def profiles(self, y: ArrayLike) -> Profiles:
+    def profiles(self, y: ArrayLike | None = None, *, fraction: ArrayLike | None = None) -> Profiles:
         """Evaluate the state inside the wall.
 
         Args:
-            y: Distances from the back face, in m, from 0 to the thickness.
+            y: Distances from each column's back face, in m, from 0 to the least thickness.
+            fraction: In place of `y`: shares of each column's thickness, from 0 at the back face to 1 at the hot face.
 
         Returns:
             A record of `fluid_temperature` and `solid_temperature` in K, `pressure` in Pa, `density` in kg/m³ and the
-            Darcy `velocity` in m/s. Each has a row for each column, and an entry for each y.
+            Darcy `velocity` in m/s. Each has a row for each column, and an entry for each level.
 
         Raises:
-            InputError: If a distance lies outside the wall.
+            InputError: If a level lies outside the wall.
         """
-        thickness = self._interior.thickness
+        if (y is None) == (fraction is None):
+            raise InputError("Give either y, in m from the back face, or fraction, from 0 to 1")
+        most = self._interior.thickness if fraction is None else 1.0
         try:
-            levels = np.atleast_1d(np.asarray(y, dtype=float))
+            given = np.atleast_1d(np.asarray(y if fraction is None else fraction, dtype=float))
         except (TypeError, ValueError):
-            levels = np.array([np.nan])
-        if levels.ndim != 1 or not np.all((levels >= 0) & (levels <= thickness * (1 + 1e-12))):
-            raise InputError(f"y must be a list of distances from 0 to the thickness, {thickness:g} m")
-        if np.all(np.diff(levels) > 0):
-            return self._interior.profiles(np.minimum(levels, thickness))
-        ascending, order = np.unique(np.minimum(levels, thickness), return_inverse=True)
-        return Profiles(*(values[:, order] for values in vars(self._interior.profiles(ascending)).values()))
+            given = np.array([np.nan])
+        if given.ndim != 1 or not np.all((given >= 0) & (given <= most * (1 + 1e-12))):
+            raise InputError(
+                f"y must be a list of distances from 0 to the least thickness, {most:g} m"
+                if fraction is None
+                else "fraction must be a list of numbers from 0 to 1"
+            )
+        ascending, order = np.unique(given, return_inverse=True)
+        found = self._interior.profiles(Levels(offset=ascending) if fraction is None else Levels(ascending))
+        if np.array_equal(ascending, given):
+            return found
+        return Profiles(*(values[:, order] for values in vars(found).values()))
 
 
 def response_of(columns: Columns) -> Response:
@@ -202,8 +222,8 @@ class _ScaledInterior:
     def thickness(self) -> float:
         return self.inner.thickness
 
-    def profiles(self, y: Array) -> Profiles:
-        return self.inner.profiles(y)
+    def profiles(self, levels: Levels) -> Profiles:
+        return self.inner.profiles(levels)
 
     def layer_peaks(self) -> Array:
         return self.inner.layer_peaks()

@@ -49,7 +49,8 @@ def supply_of(case: WallCase, x: Array, areas: Array, is_fed: NDArray[np.bool_],
         elif case.coolant.from_plenum and zone.mass_flow:
             plenums.append(Plenum(index, mass_flow=number(zone.mass_flow)))
     is_even = is_fed & ~np.isin(case.zone_at(x), [plenum.zone for plenum in plenums])
-    return Supply(case.coolant_temperature, carrying_given_flows(case, x, areas, 1.0 * is_even, comm), tuple(plenums))
+    mass_flux = carrying_given_flows(case, x, areas, is_even.astype(float), comm)
+    return Supply(case.coolant_temperature, mass_flux, tuple(plenums))
 
 
 def carrying_given_flows(case: WallCase, x: Array, areas: Array, mass_flux: Array, comm: Communicator) -> Array:

@@ -11,7 +11,7 @@ from porous.finite_elements.energy import Energy
 from porous.finite_elements.grid import Grid, Solver
 from porous.finite_elements.rows import FLUID_RISE, RISES, SOLID, STREAM
 from transcool.interface import Array
-from transcool.porous.solution import HeatFlows, Profiles
+from transcool.porous.solution import HeatFlows, Levels, Profiles
 from transcool.properties.laws.seepage import ideal_flow_work
 
 
@@ -46,8 +46,9 @@ class PlaneInterior:
         """Of the fluid and of the solid, in K, for each column on each level of nodes."""
         return self.wall.coolant_temperature + np.array([self.grid.column_means(rise) for rise in self.state[RISES]])
 
-    def profiles(self, y: Array) -> Profiles:
-        """The state at ascending distances from the back face, in m."""
+    def profiles(self, levels: Levels) -> Profiles:
+        """The state at ascending levels."""
+        y = levels.y(self.thickness)
         fluid, solid, flux = (self.grid.at_depths(levels, y) for levels in (*self.temperatures, self.mass_flux))
         pressure = np.sqrt(CubicSpline(self.grid.y, self.pressure**2, axis=1)(y))
         density = pressure / ideal_flow_work(self.wall.gas_constant, fluid)

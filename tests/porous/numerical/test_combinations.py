@@ -38,6 +38,8 @@ FEATURES = {
     "graded": {"material.porosity": {"x": [0, LENGTH], "value": [0.3, 0.1]}},
     "gap": {"material.permeability": GAP},
     "rings": {"model.axisymmetric": True, "sample.width": None},
+    "machined": {"sample.thickness": {"x": [0, LENGTH], "value": [0.004, 0.01]}},
+    "zones": {},
     "layers": {},
     "coefficient": {},
 }
@@ -49,9 +51,18 @@ def combined(names):
     for name in names:
         case = case.replace(FEATURES[name])
     if "layers" in names:
-        material = case.material.model_dump()
+        material, base = case.material.model_dump(), {"thickness": case.sample.thickness}
         case = case.replace(
-            {"material": None, "sample.thickness": None, "layer": [material | {"thickness": 0.008}, material | COATING]}
+            {"material": None, "sample.thickness": None, "layer": [material | base, material | COATING]}
+        )
+    if "zones" in names:
+        first = {"reservoir_pressure": 1.4e6} if "reservoir" in names else {"mass_flow": 0.004}
+        case = case.replace(
+            {
+                "coolant.mass_flow": None,
+                "coolant.reservoir_pressure": None,
+                "zone": [first | {"end": 0.03}, {"mass_flow": 0.003}],
+            }
         )
     return case
 
@@ -76,7 +87,9 @@ def test_each_pair_of_features_closes_the_balances(first):
         assert not columns.mass_flux[~wall.open].any()
         is_fed_sideways = {"layers", "cross-flow"} <= set(names)
         assert (~wall.open).any() == ("gap" in names and not is_fed_sideways)
-        if case.coolant.from_plenum:
+        if case.zone:
+            assert wall.zones(columns)[1].mass_flow == pytest.approx(0.003, rel=1e-9), names
+        elif case.coolant.from_plenum:
             assert np.ptp(columns.reservoir_pressure) < 1e-3, names
 
 

@@ -50,7 +50,7 @@ def test_its_order_through_the_depth_is_far_above_two():
     case, errors = wall_of(numerical(CASE_2)), []
     problem = Problem(Loads(np.array([1e6]), np.array([9e5])), None, Supply(304.2, np.array([1.76216])))
     for count in (4, 8):
-        wall = NumericalWall(case, Shape(np.zeros(1), np.ones(1), np.ones((1, 1), bool), str, 0.01), problem.supply)
+        wall = NumericalWall(case, Shape(case, np.zeros(1), np.ones(1), np.ones((1, 1), bool), str), problem.supply)
         state = wall.uniform_state(problem, 304.2).on(DepthGrid(np.linspace(0, 0.01, count + 1), np.zeros(count, int)))
         found = wall.equations_on(state.grid).solve(problem, state, EXACT)[0].temperatures[0, -1, 1]
         errors.append(abs(found - solve_columns(CASE_2, **LOAD).solid_temperature[0]))

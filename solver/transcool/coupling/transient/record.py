@@ -14,6 +14,7 @@ from transcool.coupling.result import Domains, Result, balanced, layer_figures, 
 from transcool.interface import Array
 from transcool.logs import holding_warnings
 from transcool.porous import AssembledWall, Columns, ZoneFigures, findings_of, interior_of
+from transcool.porous.machining import warn_of_ledges
 from transcool.porous.numerical import Extremes, Fields, NumericalInterior, WallState, range_notes
 
 _SNAPSHOTS = 20
@@ -34,7 +35,12 @@ class Row:
     """By name; each is a column."""
     zones: Sequence[ZoneFigures]
     layer_peaks: Sequence[float]
-    """These two are no columns."""
+
+    @property
+    def cells(self) -> dict[str, float]:
+        """By the names of the columns, among which are neither zones nor layers."""
+        figures = {name: value for name, value in vars(self).items() if name not in ("probes", "zones", "layer_peaks")}
+        return figures | dict(self.probes)
 
 
 @dataclass(frozen=True)
@@ -203,6 +209,7 @@ def transient_result(
     for note in figures["out_of_range"]:
         _log.warning("%s", note)
     warn_of_broken_limits(wall.case, figures["layers"])
+    warn_of_ledges(wall)
     figures["out_of_range"] += domains.flow.cautions if domains.flow else ()
     if record.unfed:
         _log.warning(

@@ -58,4 +58,4 @@ def _back_over_hot_face(surface: Surface, case: Case) -> float:
     from transcool.geometry.neighbours import sides_of
 
     curvature = curvature_of(surface, sides_of(surface), wall.thickness)
-    return float(np.average(curvature.area_ratios(np.array([wall.thickness]))[:, 0], weights=surface.areas))
+    return float(np.average(curvature.area_ratios(np.array([[wall.thickness]]))[:, 0], weights=surface.areas))

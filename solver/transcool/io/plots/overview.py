@@ -15,6 +15,7 @@ from transcool.io.plots.probes import draw_probes
 from transcool.io.plots.style import NEUTRAL, SOLID, Panel, picture
 from transcool.io.plots.wall import wall_panels
 from transcool.parallel import ALONE
+from transcool.porous import interior_of
 
 _MOST_ACROSS = 3
 """More panels in a row are too small to read on a page."""
@@ -27,7 +28,7 @@ def draw_overview(path: Path, result: Result, layers: Layers | None) -> None:
     panels: list[Panel] = gas_panels(result)
     if wall and record:  # The gas is that of the end, so only the wall's shape is kept.
         panels = history_panels(record.rows) + panels[: wall.case.shaped]
-        panels += wall_panels(wall, record.peak.columns, cut_layers(wall, record.peak.columns))
+        panels += wall_panels(wall, record.peak.columns, cut_layers(wall, interior_of(record.peak.columns)))
     elif wall and result.columns and layers:
         panels += wall_panels(wall, result.columns, layers)
     if result.case.probe:

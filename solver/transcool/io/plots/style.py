@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -46,7 +47,11 @@ def picture(path: Path, size: tuple[float, float]) -> Iterator[Figure]:
 
 
 def draw_section(axes: Axes, along: Array, y: Array, temperature: Array, **limits: Any) -> Any:
-    """A cut through the wall: temperatures by column and by y in m, with the hot face on top."""
+    """A cut through the wall: temperatures by column and by y in m, with the hot face level on top.
+
+    The y may have a row for each column, and count from its own back face.
+    """
     axes.grid(False)
     axes.set_ylabel("y (mm)")
-    return axes.pcolormesh(along, 1e3 * y, temperature.T, shading="gouraud", **limits)
+    x, y = np.broadcast_arrays(along[:, None], y + (y.max() - y[..., -1:]))
+    return axes.pcolormesh(x, 1e3 * y, temperature, shading="gouraud", **limits)

@@ -34,7 +34,7 @@ class _Drawn:
     open: NDArray[np.bool_]
     """False on a solid stretch, which has no fluid to draw."""
     joints: Array
-    """The y at which layers meet, m."""
+    """(columns, joints): the y at which layers meet, m."""
     y: Array
     fluid: Array
     solid: Array
@@ -73,15 +73,16 @@ def _gather(wall: AssembledWall, columns: Columns, layers: Layers) -> _Drawn:
         axes = ["xyz".index(label[0]) for label in positions]
         outlines = wall.surface.vertices[closed_faces(wall.surface.faces)[order]][..., axes]
     positions = {label: values[order] for label, values in positions.items()}
-    joints = np.cumsum([layer.thickness for layer in wall.case.layers])[:-1]
+    tops = np.cumsum(wall.case.layer_thicknesses(wall.x[chosen][order]), axis=1) + np.zeros((len(order), 1))
+    y = tops[:, -1:] * layers.fractions
     is_open = wall.open[chosen][order]
     section = None
     if wall.surface.dimension == 2 and "s" in wall.surface.coordinates:
         centres, normals = (
             values[chosen][order, :2].T[..., None] for values in (wall.surface.centres, wall.surface.normals)
         )
-        section = centres - normals * (wall.case.thickness - layers.y)
-    return _Drawn(positions, outlines, heat_flux, radiated, mass_flux, is_open, joints, layers.y, fluid, solid, section)
+        section = centres - normals * (tops[:, -1:] - y)
+    return _Drawn(positions, outlines, heat_flux, radiated, mass_flux, is_open, tops[:, :-1], y, fluid, solid, section)
 
 
 def _positions(centres: Array, numbers: Indices, dimension: int) -> dict[str, Array]:
@@ -200,11 +201,13 @@ def _depth_profiles(drawn: _Drawn, axes: Axes) -> None:
     along = next(iter(drawn.positions.values()))
     hottest = int(np.argmax(drawn.solid[:, -1]))
     middle = int(np.argmin(np.abs(along - (along[0] + along[-1]) / 2)))
-    for joint in drawn.joints:
+    for joint in drawn.joints[hottest]:
         axes.axvline(1e3 * joint, color=NEUTRAL, linestyle=":")
     for column, name, line in ((hottest, "hottest column", "-"), (middle, "middle column", "--")):
-        axes.plot(1e3 * drawn.y, drawn.solid[column], line, color=SOLID, linewidth=_BENEATH, label=f"solid, {name}")
+        axes.plot(
+            1e3 * drawn.y[column], drawn.solid[column], line, color=SOLID, linewidth=_BENEATH, label=f"solid, {name}"
+        )
         if drawn.open[column]:
-            axes.plot(1e3 * drawn.y, drawn.fluid[column], line, color=FLUID, label=f"fluid, {name}")
+            axes.plot(1e3 * drawn.y[column], drawn.fluid[column], line, color=FLUID, label=f"fluid, {name}")
     axes.set(title="Through the wall", xlabel="y from the back face (mm)", ylabel="K")
     axes.legend()

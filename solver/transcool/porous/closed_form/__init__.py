@@ -19,7 +19,7 @@ def medium_of(case: WallCase) -> Medium:
     porosity = number(layer.porosity)
     conducts = case.model.fluid_conduction != "off"
     return Medium(
-        thickness=layer.thickness,
+        thickness=number(layer.thickness),
         porosity=porosity,
         effective_fluid_conductivity=porosity * number(coolant.conductivity or 0.0) * conducts,
         effective_solid_conductivity=(1 - porosity) * number(layer.solid_conductivity),

@@ -24,7 +24,7 @@ from transcool.porous.closed_form.kernels.temperature import (
     SOLID_SLOPE,
     unit_states,
 )
-from transcool.porous.solution import HeatFlows, Place, Profiles
+from transcool.porous.solution import HeatFlows, Levels, Place, Profiles
 from transcool.properties.laws.seepage import choking_pressure, ideal_flow_work
 
 
@@ -114,12 +114,12 @@ class StraightInterior:
     def warming(self, extra_heat_flux: Array) -> Array:
         return self.field.warming(extra_heat_flux)
 
-    def profiles(self, y: Array) -> Profiles:
-        levels = self.field.levels(y)
-        density = ideal_flow_work(self.medium.gas_constant, levels.fluid_temperature)
-        np.divide(levels.pressure, density, out=density)  # in place, for a large wall's sake
+    def profiles(self, levels: Levels) -> Profiles:
+        found = self.field.levels(levels.y(self.thickness))
+        density = ideal_flow_work(self.medium.gas_constant, found.fluid_temperature)
+        np.divide(found.pressure, density, out=density)  # in place, for a large wall's sake
         velocity = self.mass_flux / density
-        return Profiles(*(rows.T for rows in (*levels, density, velocity)))
+        return Profiles(*(rows.T for rows in (*found, density, velocity)))
 
     def layer_peaks(self) -> Array:
         """Nothing heats the inside of a steady wall, so its hottest point lies on one of its faces."""

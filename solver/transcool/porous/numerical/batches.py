@@ -18,7 +18,17 @@ from transcool.porous.numerical.findings import Extremes, range_notes
 from transcool.porous.numerical.shape import Shape
 from transcool.porous.numerical.state import Problem, WallState
 from transcool.porous.numerical.wall import NumericalInterior, NumericalWall
-from transcool.porous.solution import Columns, Findings, HeatFlows, Place, Profiles, Robin, findings_of, interior_of
+from transcool.porous.solution import (
+    Columns,
+    Findings,
+    HeatFlows,
+    Levels,
+    Place,
+    Profiles,
+    Robin,
+    findings_of,
+    interior_of,
+)
 from transcool.porous.supply import Supply
 from transcool.threads import in_threads
 
@@ -86,9 +96,7 @@ class _Batch(NamedTuple):
     def solve(self, tolerance: float = _TOLERANCE) -> Columns:
         whole = self.shape
         place = partial(_place, whole.place, self.chosen)
-        shape = Shape(
-            whole.x[self.chosen], whole.areas[self.chosen], whole.passable[self.chosen], place, whole.thickness
-        )
+        shape = Shape(self.case, whole.x[self.chosen], whole.areas[self.chosen], whole.passable[self.chosen], place)
         part = _part(self.problem, self.chosen)
         wall = NumericalWall(self.case, shape, part.supply, self.guess() if self.guess else None)
         return wall.solve(part.loads, part.robin, tolerance)
@@ -110,8 +118,10 @@ class _Batches:
     def thickness(self) -> float:
         return self.batches[0].case.thickness
 
-    def profiles(self, y: Array) -> Profiles:
-        return Profiles(**self.joined([_arrays_of(batch.solve().profiles(y)) for batch in self.batches]))
+    def profiles(self, levels: Levels) -> Profiles:
+        return Profiles(
+            **self.joined([_arrays_of(interior_of(batch.solve()).profiles(levels)) for batch in self.batches])
+        )
 
     def layer_peaks(self) -> Array:
         return np.concatenate([interior_of(batch.solve()).layer_peaks() for batch in self.batches])[self.places]

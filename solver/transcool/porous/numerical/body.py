@@ -12,6 +12,7 @@ from transcool.interface import Array, Indices
 from transcool.porous.numerical.grid import DepthGrid, Scales
 from transcool.porous.numerical.kernels.element import DEGREE
 from transcool.porous.numerical.shape import Shape
+from transcool.porous.numerical.slant import Slant
 from transcool.porous.numerical.state import Flow, Problem
 from transcool.porous.supply import Plenum
 from transcool.properties.coolant import CoolantModel
@@ -42,24 +43,50 @@ class Body:
         return self.shape.passable[:, self.grid.layer, None]
 
     @cached_property
-    def area(self) -> Array:
-        """Over that of the hot face."""
-        return self.grid.at_points(self.shape.area_ratios(self.case.thickness - self.grid.y))
+    def depths(self) -> Array:
+        """Of the nodes beneath the hot face, m."""
+        return self.shape.depths(self.grid.y)
 
     @cached_property
-    def solid_area(self) -> Array:
+    def scale(self) -> Array:
+        """Each element's height over that in the grid."""
+        greatest = [layer.greatest_thickness for layer in self.case.layers]
+        return (self.shape.thicknesses / greatest)[:, self.grid.layer, None]
+
+    @cached_property
+    def weights(self) -> Array:
+        """The thickness that each point stands for, m."""
+        return self.scale * self.grid.weights
+
+    @cached_property
+    def area(self) -> Array:
+        """Over that of the hot face."""
+        return self.grid.at_points(self.shape.area_ratios(self.depths))
+
+    @cached_property
+    def passage(self) -> Array:
+        """Takes a conductivity to the flow through the depth, for a unit slope in the grid."""
+        return self.area / self.scale
+
+    @cached_property
+    def solid_passage(self) -> Array:
         """The part of that which is solid."""
-        return self.area * (1 - self.porosity)
+        return self.passage * (1 - self.porosity)
 
     @cached_property
     def volume(self) -> Array:
         """That each point stands for, per area of the hot face, m."""
-        return self.area * self.grid.weights
+        return self.area * self.weights
 
     @cached_property
     def basis(self) -> Array:
         """The share of each of the network's Laplacians at each node."""
-        return self.shape.basis(self.case.thickness - self.grid.y)
+        return self.shape.basis(self.grid.y)
+
+    def slant(self, conductivity: Array) -> Slant:
+        """In a machined wall with links, of a field that conducts like this along it, at points."""
+        assert self.shape.network is not None
+        return Slant(self.grid, self.shape.network, self.depths, self.scale, np.broadcast_to(conductivity, self.points))
 
     @cached_property
     def porosity(self) -> Array:

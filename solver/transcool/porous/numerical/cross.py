@@ -34,6 +34,7 @@ class _Seepage(NamedTuple):
     """The flow that some pressures drive."""
 
     through: Array
+    crossing: Array | float
     mass_flux: Array
     sideways: Array
     losses: Array
@@ -70,7 +71,9 @@ class CrossFlow:
         """How firmly the factorised equations hold each back face at its plenum's pressure."""
         self._anisotropy = body.passable * body.values("permeability_along") / body.permeability
         self._wetted = body.summed(body.passable.astype(float)) > 0
-        along = body.summed(body.passable * body.values("permeability_along"))
+        permeability_along = body.passable * body.values("permeability_along")
+        self._slant = body.slant(permeability_along) if body.case.is_machined else None
+        along = body.summed(permeability_along)
         beyond = self._network.beyond(along)
         self._own_fall = 2 * beyond / (along[self._network.column] + beyond + 1e-200)
         """For each link: the gradient at its own end, over the mean one. The tighter end takes most of the fall."""
@@ -112,14 +115,15 @@ class CrossFlow:
         beyond = network.beyond(gas_pressure)
         step = ((gas_pressure[network.column] - beyond) * (gas_pressure[network.column] + beyond))[:, None]
         fall = excess[network.column] - network.beyond(excess) + step
-        slope = grid.slopes(grid.at_points(excess))
-        drive = -slope / (2 * flow_work)
+        if self._slant:
+            fall -= self._slant.apparent_falls(excess)
+        drive = -grid.slopes(grid.at_points(excess)) / (2 * flow_work * body.scale)
         drive_along = grid.at_points(self._gradient_along(fall)) / (2 * flow_work)
 
         squared = grid.at_points(body.pressure(problem, excess) ** 2)
         # The inertia of a coolant that expands on its way out adds to Forchheimer's term.
         expansion = grid.slopes(flow_work / body.area) * body.area / flow_work - grid.slopes(squared) / (2 * squared)
-        inertial = np.maximum(body.inertial_drag + np.sign(drive) * expansion / body.flow_porosity**2, 0)
+        inertial = np.maximum(body.inertial_drag + np.sign(drive) * expansion / (body.scale * body.flow_porosity**2), 0)
         # The Forchheimer coefficient is a length, and scales like the pores: with the root of the permeability.
         inertial_along = body.inertial_drag * np.sqrt(self._anisotropy)
         mass_flux = driven_mass_flux(viscous, inertial, np.abs(drive))
@@ -130,14 +134,21 @@ class CrossFlow:
 
         drag = resistance(viscous, inertial, mass_flux)
         through = body.passable * body.area * drive / drag
-        diffusion = LateralDiffusion(grid.summed(grid.weights * ease_along / (2 * flow_work)), body.basis, fields=1)
-        sideways = network.conductances(diffusion) * fall
+        diffusion = LateralDiffusion(grid.summed(body.weights * ease_along / (2 * flow_work)), body.basis, fields=1)
+        conductances = network.conductances(diffusion)
+        sideways = conductances * fall
         steepening = inertial * (drive / drag) ** 2 / np.maximum(mass_flux, 1e-200)
-        secant = body.passable * body.area / (2 * flow_work * drag)
+        secant = body.passable * body.passage / (2 * flow_work * drag)
+        tangent = secant * drag / (drag + steepening)
+        crossing: Array | float = 0.0
+        if self._slant:
+            crossing = self._slant.crossing(sideways)
+            through += crossing
+            slanting = self._slant.diffusion(conductances)
+            tangent += slanting
+            secant += slanting
         losses = grid.outflows(through) + network.total(sideways)
-        return _Seepage(
-            through, mass_flux * body.passable, sideways, losses, secant * drag / (drag + steepening), secant, diffusion
-        )
+        return _Seepage(through, crossing, mass_flux * body.passable, sideways, losses, tangent, secant, diffusion)
 
     def _gradient_along(self, fall: Array) -> Array:
         """The size of the gradient along the wall at nodes, from its fall across each link."""
@@ -145,7 +156,7 @@ class CrossFlow:
         network = self._network
         assert body.shape.link_gradients is not None
         gradient = network.total(self._own_fall * fall * body.shape.link_gradients[:, None])
-        return np.abs(gradient) / body.shape.stretches_along(body.case.thickness - body.grid.y)
+        return np.abs(gradient) / body.shape.stretches_along(body.depths)
 
     def _blowing_faces(self, excess: Array, seepage: _Seepage) -> NDArray[np.bool_]:
         """For each column, whether its face is at the gas's pressure, or else shut."""
@@ -169,7 +180,7 @@ class CrossFlow:
         if shape.split is None:
             holding = held[:, FACES] = np.where(is_held, PINNED, held[:, FACES])
         else:
-            conductance = is_held * shape.face_means(seepage.secant[:, FACES, FACES]) / shape.thickness
+            conductance = is_held * shape.face_means(seepage.secant[:, FACES, FACES]) / self._body.case.thickness
             held_in_the_mean = _FIRMLY * conductance
             holding = (_FIRMLY + _LOOSELY) * conductance
             held[:, FACES] += _LOOSELY * conductance
@@ -248,4 +259,6 @@ class CrossFlow:
         imbalance = seepage.losses.copy()
         imbalance[:, 0] -= inflow
         imbalance[:, -1] += outflow
-        return Flow(excess, seepage.through, inflow, outflow, seepage.mass_flux, seepage.sideways, imbalance)
+        return Flow(
+            excess, seepage.through, inflow, outflow, seepage.mass_flux, seepage.sideways, imbalance, seepage.crossing
+        )

@@ -16,6 +16,7 @@ from transcool.porous.numerical.kernels.element import DEGREE
 from transcool.porous.numerical.kernels.transport import NOTHING, Transport, add_advection, add_diffusion
 from transcool.porous.numerical.linear import PINNED, Jacobian, flat
 from transcool.porous.numerical.network import LateralAdvection, LateralDiffusion
+from transcool.porous.numerical.slant import Slant
 from transcool.porous.numerical.state import FACES, FLUID, PHASES, SOLID, Flow, Problem, WallState
 from transcool.porous.solution import HeatFlows
 from transcool.properties.coolant import CoolantState
@@ -79,7 +80,7 @@ class Energy:
 
         self._solid_points = body.grid.at_points(self._solid)
         conductivity = body.values("solid_conductivity", temperature=self._solid_points)
-        self._solid_diffusion = body.solid_area * conductivity
+        self._solid_diffusion = body.solid_passage * conductivity
         self._exchange_density = body.values("volumetric_heat_transfer", mass_flux=flow.mass_flux)
         self._exchange = body.exchange(self._exchange_density)
 
@@ -136,6 +137,12 @@ class Energy:
             balances += network.outflows(self._lateral_diffusion, flat(self._state.temperatures)).reshape(
                 balances.shape
             )
+        for phase, slant, conductances in self._slants:
+            assert network is not None
+            values = kernel_array(self._state.temperatures[..., phase])
+            apparent = conductances * slant.apparent_falls(values)
+            conducted = conductances * (values[network.column] - network.beyond(values)) - apparent
+            balances[..., phase] += body.grid.outflows(slant.crossing(conducted)) - network.total(apparent)
         if network and flow.sideways is not None:
             share = self._own_share
             between = share * self._enthalpy[network.column] + (1 - share) * network.beyond(self._enthalpy)
@@ -159,8 +166,11 @@ class Energy:
         """How the residual follows the temperatures in this flow, if the gas's heat flux falls by this coefficient."""
         body = self._body
         specific_heat = self._coolant.specific_heat
-        fluid = Transport(self._fluid_diffusion, flow=self._flow.through, capacity=body.grid.at_points(specific_heat))
-        solid = Transport(self._solid_diffusion, drift=self._solid_drift())
+        diffusion = {FLUID: self._fluid_diffusion, SOLID: self._solid_diffusion}
+        for phase, slant, conductances in self._slants:  # The rest of the slant is left to Anderson's mixing.
+            diffusion[phase] = diffusion[phase] + slant.diffusion(conductances)
+        fluid = Transport(diffusion[FLUID], flow=self._flow.through, capacity=body.grid.at_points(specific_heat))
+        solid = Transport(diffusion[SOLID], drift=self._solid_drift())
 
         local = np.empty((*self._solid.shape, len(PHASES), len(PHASES)))
         local[..., FLUID, FLUID] = local[..., SOLID, SOLID] = self._exchange
@@ -221,11 +231,11 @@ class Energy:
         if not body.follows("solid_conductivity", "temperature"):
             return NOTHING
         steepening = body.temperature_slopes("solid_conductivity", self._solid_points)
-        return body.solid_area * steepening * body.grid.slopes(self._solid_points)
+        return body.solid_passage * steepening * body.grid.slopes(self._solid_points)
 
     @cached_property
     def _fluid_diffusion(self) -> Array:
-        return self._body.area * self._fluid_conductivity if self._conducts else NOTHING
+        return self._body.passage * self._fluid_conductivity if self._conducts else NOTHING
 
     @cached_property
     def _entering_heat(self) -> Array:
@@ -248,14 +258,31 @@ class Energy:
         return product / np.maximum(self._leaving * self._coolant.specific_heat[:, -1], 1e-6 * np.sqrt(product) + 1e-30)
 
     @cached_property
+    def _conductivities_along(self) -> dict[int, Array]:
+        """Of each phase that conducts, times its share of the volume, at points."""
+        solid = (1 - self._body.porosity) * self._body.values("conductivity_along", temperature=self._solid_points)
+        return {FLUID: self._fluid_conductivity, SOLID: solid} if self._conducts else {SOLID: solid}
+
+    @cached_property
+    def _slants(self) -> list[tuple[int, Slant, Array]]:
+        """For each of those phases, with the conductances of its links."""
+        network = self._body.shape.network
+        if network is None or self._lateral_diffusion is None or not self._body.case.is_machined:
+            return []
+        conductances = network.conductances(self._lateral_diffusion)
+        return [
+            (phase, self._body.slant(along), conductances[:, phase :: len(PHASES)])
+            for phase, along in self._conductivities_along.items()
+        ]
+
+    @cached_property
     def _lateral_diffusion(self) -> LateralDiffusion | None:
         body = self._body
         if body.shape.network is None:
             return None
-        along = (1 - body.porosity) * body.values("conductivity_along", temperature=self._solid_points)
-        conductance = np.empty(self._state.temperatures.shape)
-        conductance[..., FLUID] = body.summed(body.grid.weights * self._fluid_conductivity) if self._conducts else 0
-        conductance[..., SOLID] = body.summed(body.grid.weights * along)
+        conductance = np.zeros(self._state.temperatures.shape)
+        for phase, along in self._conductivities_along.items():
+            conductance[..., phase] = body.summed(body.weights * along)
         return LateralDiffusion(flat(conductance), np.repeat(body.basis, len(PHASES), axis=1), len(PHASES))
 
     @cached_property

@@ -19,7 +19,7 @@ from transcool.porous.numerical.energy import Energy
 from transcool.porous.numerical.linear import Factorisation, Feedback, flat
 from transcool.porous.numerical.state import FLUID, PHASES, SOLID, Flow, Problem, WallState
 from transcool.porous.numerical.straight import StraightFlow
-from transcool.porous.solution import Profiles
+from transcool.porous.solution import Levels, Profiles
 from transcool.properties.coolant import CoolantState
 
 _DRIFT = 0.15
@@ -41,20 +41,23 @@ class Fields:
         """At nodes, Pa. Its first use is collective."""
         return self.body.pressure(self.problem, self.state.excess)
 
-    def profiles(self, y: Array) -> Profiles:
-        """The state beneath each face, at these distances from the back face, in m."""
+    def profiles(self, levels: Levels) -> Profiles:
+        """The state beneath each face."""
         body = self.body
         grid = body.grid
+        thickness = body.shape.thicknesses.sum(axis=1)
+        y = levels.y(thickness)
+        in_the_grid = body.shape.in_the_grid(y)
 
         def at_y(nodes: Array) -> Array:
-            return grid.interpolated(grid.at_points(nodes), y)
+            return grid.interpolated(grid.at_points(nodes), in_the_grid)
 
         fluid, solid = (at_y(self.state.temperatures[..., phase]) for phase in PHASES)
         if body.case.model.fluid_conduction == "off":  # A thin layer of coolant may be warm at its first node already.
-            fluid[np.ix_(self.flow.inflow > 0, y == 0)] = self.problem.supply.temperature
+            fluid[(self.flow.inflow > 0)[:, None] & (y == 0)] = self.problem.supply.temperature
         pressure = np.sqrt(at_y(self.body.pressure(self.problem, self.state.excess) ** 2))
-        through = grid.interpolated(np.broadcast_to(self.flow.through, body.points), y)
-        mass_flux = through / body.shape.area_ratios(body.case.thickness - y)
+        rising = grid.interpolated(np.broadcast_to(self.flow.rising, body.points), in_the_grid)
+        mass_flux = rising / body.shape.area_ratios(thickness[:, None] - y)
         fluid, solid, pressure, mass_flux = map(body.shape.on_faces, (fluid, solid, pressure, mass_flux))
         density = pressure / body.coolant.state(fluid, pressure).flow_work
         return Profiles(fluid, solid, pressure, density, mass_flux / density)

@@ -167,7 +167,6 @@ def _phase(fields: Fields) -> TranscoolError | None:
     temperature[:, 1] = np.maximum(temperature[:, 1], supplied)  # It dips where the coolant warms within one element.
     nodes = [0, *range(len(body.grid.y)), -1]
     pressure = fields.pressure[wetted][:, nodes]
-    y = body.grid.y[nodes]
     # Past the first place where it is liquid, its state is fiction. It arrives there as warm as it was just before.
     least = real_coolant(fluid).coldest_allowed(pressure)
     is_past = np.cumsum(temperature < least, axis=1) > (temperature < least)
@@ -175,8 +174,9 @@ def _phase(fields: Fields) -> TranscoolError | None:
     temperature = np.where(is_past, np.inf, np.where(arriving < least, np.maximum(arriving, temperature), temperature))
 
     def place(index: int) -> str:
-        column, node = divmod(index, len(y))
-        depth = f"{1e3 * y[node]:.3g} mm from the back face" if node else "in the supply"
+        column, node = divmod(index, len(nodes))
+        depths = np.broadcast_to(body.depths, fields.pressure.shape)[wetted[column]]
+        depth = f"{1e3 * (depths[0] - depths[nodes[node]]):.3g} mm from the back face" if node else "in the supply"
         return f"{body.shape.place(int(wetted[column]))}, {depth}"
 
     try:
@@ -228,7 +228,7 @@ def _cross_flow_inertia(fields: Fields, flow_work: Array) -> tuple[float, str]:
         return 0.0, ""
     pressure = fields.pressure[:, FACES]
     drop = body.shape.comm.max(pressure[:, 0] - pressure[:, -1])
-    spread = np.ptp((fields.flow.through / body.area) ** 2, axis=(1, 2)) / body.flow_porosity.min(axis=(1, 2)) ** 2
+    spread = np.ptp((fields.flow.rising / body.area) ** 2, axis=(1, 2)) / body.flow_porosity.min(axis=(1, 2)) ** 2
     dynamic = spread * flow_work[:, -1] / (2 * pressure[:, -1])
     return (
         (float(dynamic.max() / drop), body.shape.place(int(dynamic.argmax())))

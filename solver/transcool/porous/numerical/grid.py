@@ -2,6 +2,7 @@
 
 An array "at nodes" ends in an axis over the nodes, from the back face to the hot face. One "at points" ends in two
 axes, over the elements and their points. A node between two elements is a point of each, which may differ in material.
+Where a layer's thickness varies, the grid is that of its greatest, and each column scales it.
 """
 
 from dataclasses import dataclass
@@ -99,10 +100,16 @@ class DepthGrid:
         return np.einsum("cep,eqp->ceq", points[:, element], legendre.legvander(local, DEGREE) @ TO_LEGENDRE)
 
     def interpolated(self, points: Array, y: Array) -> Array:
-        """The values at any y."""
+        """The values at any y. Those have a row for each column, or one for all."""
         element = np.clip(np.searchsorted(self.edges, y) - 1, 0, len(self) - 1)
         local = 2 * (y - self.edges[element]) / self.heights[element, 0] - 1
-        return np.einsum("cyp,yp->cy", points[:, element], legendre.legvander(local, DEGREE) @ TO_LEGENDRE)
+        near = points[:, element[0]] if len(y) == 1 else np.take_along_axis(points, element[..., None], axis=1)
+        return np.einsum("...p,...p->...", near, legendre.legvander(local, DEGREE) @ TO_LEGENDRE)
+
+    def matching(self, other: "DepthGrid") -> Array:
+        """The y here of the other's nodes, whose layers may have other thicknesses."""
+        theirs, ours = (grid.edges[[0, *(each.stop for each in grid.elements_of_layers)]] for grid in (other, self))
+        return np.interp(other.y, theirs, ours)
 
 
 @dataclass(frozen=True)
@@ -166,22 +173,23 @@ def first_grid(case: WallCase, scales: Scales) -> DepthGrid:
     """Elements that grow from each layer's ends, where they are as thin as the thermal layers."""
     edges = [np.zeros(1)]
     for layer in case.layers:
+        thickness = layer.greatest_thickness
         lengths = thermal_layers(layer, scales)
-        conducting = lengths.conducting(folds=3) or layer.thickness  # No element can see this layer from afar.
-        at_top = min(lengths.heated, conducting, layer.thickness / 3)
+        conducting = lengths.conducting(folds=3) or thickness  # No element can see this layer from afar.
+        at_top = min(lengths.heated, conducting, thickness / 3)
         if layer is case.layers[-1]:
             at_top = min(at_top, scales.finest_load)
-        at_bottom = min(max(lengths.lagging, layer.thickness / 30), layer.thickness / 3)
-        if lengths.heated < layer.thickness / 15:  # No heat gets that far.
-            at_bottom = layer.thickness
+        at_bottom = min(max(lengths.lagging, thickness / 30), thickness / 3)
+        if lengths.heated < thickness / 15:  # No heat gets that far.
+            at_bottom = thickness
         elif case.insulated:
             at_bottom = min(at_bottom, conducting)
-            if lengths.lagging > 1e-5 * layer.thickness:
+            if lengths.lagging > 1e-5 * thickness:
                 at_bottom = min(at_bottom, lengths.lagging)
         if layer is case.layers[0]:
             at_bottom = min(at_bottom, scales.finest_at_back)
-        thinnest = THINNEST * layer.thickness
-        edges.append(edges[-1][-1] + _graded(layer.thickness, max(at_bottom, thinnest), max(at_top, thinnest)))
+        thinnest = THINNEST * thickness
+        edges.append(edges[-1][-1] + _graded(thickness, max(at_bottom, thinnest), max(at_top, thinnest)))
     return DepthGrid(np.concatenate(edges), np.repeat(np.arange(len(case.layers)), [len(part) for part in edges[1:]]))
 
 

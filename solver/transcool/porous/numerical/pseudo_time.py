@@ -154,9 +154,9 @@ def _time_scales(start: Fields, lags: bool) -> TimeScales:
     top = thermal_layers(
         case.layers[-1], start.body.scales(start.problem, start.flow, start.problem.supply.temperature)
     )
-    resistance = sum(layer.thickness / min(values_of(layer.solid_conductivity)) for layer in case.layers)
+    resistance = sum(layer.greatest_thickness / min(values_of(layer.solid_conductivity)) for layer in case.layers)
     through = _HEAT_CAPACITY * case.thickness * resistance
-    fastest = 0.1 * _HEAT_CAPACITY * min(top.heated, case.layers[-1].thickness) ** 2 / top.solid
+    fastest = 0.1 * _HEAT_CAPACITY * min(top.heated, case.layers[-1].greatest_thickness) ** 2 / top.solid
     longest = inf
     if lags and (robin := start.problem.robin):
         longest = 3 * (through + _HEAT_CAPACITY * case.thickness / max(-comm.max(-robin.coefficient), 1e-3))

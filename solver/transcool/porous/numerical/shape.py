@@ -2,7 +2,7 @@
 
 import logging
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ from transcool.geometry.curvature import Curvature, curvature_of
 from transcool.geometry.face_smoothing import smoothing_matrix
 from transcool.geometry.laplacian import Laplacian, Matrix
 from transcool.geometry.neighbours import Sides, chains, sides_of
+from transcool.geometry.surface import directions, dots
 from transcool.interface import Array, Indices
 from transcool.parallel import ALONE, Communicator
 from transcool.porous.numerical.grid import Scales, thermal_layers
@@ -46,13 +47,15 @@ class _Split(NamedTuple):
     means: SharedMatrix
     face: Array
     weight: Array
-    """Of each of this rank's columns: the number of its face, and its share of that."""
+    x: Array
+    """Of each of this rank's columns: the number of its face, its share of that, and the case's x of its own centre."""
 
 
 @dataclass(frozen=True, eq=False)
 class Shape:
     """This rank's columns. There is one beneath each face, unless the faces are `split`."""
 
+    case: WallCase
     x: Array
     """The case's x of each, against which materials are tabulated."""
     areas: Array
@@ -60,7 +63,6 @@ class Shape:
     passable: NDArray[np.bool_]
     """Whether coolant can flow in each of their layers."""
     place: Place
-    thickness: float
     comm: Communicator = ALONE
     curvature: Curvature | None = None
     """Of the whole wall; None where the columns keep their areas."""
@@ -73,6 +75,26 @@ class Shape:
     smoothing: SharedMatrix | None = None
     """With cross-flow: takes the gas's pressure on the faces to that which the columns' coolant feels."""
     split: _Split | None = None
+
+    @cached_property
+    def thicknesses(self) -> Array:
+        """(columns, layers) in m, or one row for all. The back face slopes on beneath the parts of a face."""
+        return self.case.layer_thicknesses(self.split.x if self.split else self.x)
+
+    @cached_property
+    def least_thickness(self) -> float:
+        """Of the whole wall, m. Its first use is collective."""
+        return -self.comm.max(-self.thicknesses.sum(axis=1))
+
+    def depths(self, y: Array) -> Array:
+        """Beneath each column's hot face, of the places that have these y in the grid, m."""
+        return _depths(self.case, self.thicknesses, y)
+
+    def in_the_grid(self, y: Array) -> Array:
+        """The y there of the places that lie this far from each column's back face."""
+        thicknesses = self.thicknesses[..., None]
+        passed = np.clip((y[:, None] - np.cumsum(thicknesses, axis=1)) / thicknesses + 1, 0, 1)
+        return np.einsum("l,cly->cy", _greatest(self.case), passed)
 
     def on_columns(self, values: Array) -> Array:
         """The faces' values, for each column beneath them. This and the next two are collective."""
@@ -89,22 +111,32 @@ class Shape:
     def stretches_along(self, depths: Array) -> Array:
         """On a line: a column's length along it at each depth, over that at the hot face."""
         if self.curvature is None:
-            return np.ones((1, len(depths)))
+            return np.ones((1, depths.shape[1]))
         return self.curvature.stretches(depths, self.comm.share(len(self.curvature.values)))[:, 0]
 
     def area_ratios(self, depths: Array) -> Array:
         """The area at each depth below the hot face over that of the hot face, for each column or for all."""
         if self.curvature is None:
-            return np.ones((1, len(depths)))
+            return np.ones((1, depths.shape[1]))
         return self.curvature.area_ratios(depths, self.comm.share(len(self.curvature.values)))
 
-    def basis(self, depths: Array) -> Array:
-        """The share of each of the network's Laplacians at each depth."""
+    def basis(self, y: Array) -> Array:
+        """The share of each of the network's Laplacians at each y of the grid."""
         if self.curvature is None:
-            return np.ones((1, len(depths)))
+            return np.ones((1, len(y)))
         degree = len(_SAMPLES) - 1
-        at_depths = chebyshev.chebvander(2 * depths / self.thickness - 1, degree)
+        at_depths = chebyshev.chebvander(1 - 2 * y / self.case.thickness, degree)
         return np.ascontiguousarray(np.linalg.solve(chebyshev.chebvander(_SAMPLES, degree).T, at_depths.T))
+
+
+def _greatest(case: WallCase) -> Array:
+    return np.array([layer.greatest_thickness for layer in case.layers])
+
+
+def _depths(case: WallCase, thicknesses: Array, y: Array) -> Array:
+    """The grid is that of layers at their greatest thickness, and each column scales it layer by layer."""
+    greatest = _greatest(case)[:, None]
+    return thicknesses @ np.clip((np.cumsum(greatest, axis=0) - y) / greatest, 0, 1)
 
 
 def shape_of(
@@ -112,30 +144,39 @@ def shape_of(
 ) -> Shape:
     """The columns under this rank's share of a surface, whose faces lie at these values of the case's x."""
     share = comm.share(len(surface))
-    shape = Shape(x[share], surface.areas[share], passable[share], surface.part(share).place, case.thickness, comm)
+    shape = Shape(case, x[share], surface.areas[share], passable[share], surface.part(share).place, comm)
     if not (linked or case.curved):
         return shape
     sides = sides_of(surface)
-    curvature = _checked_curvature(case, surface, sides) if case.curved else None
+    curvature = _checked_curvature(case, surface, sides, case.thickness_at(x)) if case.curved else None
     if not (linked and len(sides.shared)):
         return replace(shape, curvature=curvature)
     if case.model.porous != "2d":
-        return _linked(replace(shape, curvature=curvature), surface, sides)
+        return _linked(replace(shape, curvature=curvature), surface, sides, x)
 
     parts, face = _parts(surface, _part_counts(case, surface, sides))
     share = comm.share(len(parts))
     own = face[share]
-    shape = Shape(x[own], parts.areas[share], passable[own], surface.part(own).place, case.thickness, comm)
+    shape = Shape(case, x[own], parts.areas[share], passable[own], surface.part(own).place, comm)
+    part_x = x[face] + _ahead(case, surface, parts, face)
     spread = csr_array((np.ones(len(face)), (np.arange(len(face)), face)))
     if len(parts) > len(surface):
         weight = parts.areas / surface.areas[face]
         means = SharedMatrix(spread.T @ diags_array(weight), comm)
-        shape = replace(shape, split=_Split(SharedMatrix(spread, comm), means, own.astype(float), weight[share]))
+        split = _Split(SharedMatrix(spread, comm), means, own.astype(float), weight[share], part_x[share])
+        shape = replace(shape, split=split)
     if curvature:
         shape = replace(shape, curvature=Curvature(curvature.values[face], curvature.directions[face]))
     part_sides = sides_of(parts)
     smoothing = spread @ smoothing_matrix(sides, _FINEST_PRESSURE * case.thickness)
-    return _with_cross_flow(_linked(shape, parts, part_sides), part_sides, smoothing)
+    return _with_cross_flow(_linked(shape, parts, part_sides, part_x), part_sides, smoothing)
+
+
+def _ahead(case: WallCase, surface: Surface, parts: Surface, face: Indices) -> Array:
+    """By how much the case's x of each part exceeds that of its face. On a nose, x runs along the faces."""
+    offsets = parts.centres - surface.centres[face]
+    start, end = surface.vertices[surface.faces[face].T]
+    return dots(offsets, directions(end - start)) if case.on_a_nose else offsets[:, 0]
 
 
 def _part_counts(case: WallCase, surface: Surface, sides: Sides) -> Indices:
@@ -197,12 +238,13 @@ def _gradients(sides: Sides) -> Matrix:
     return csr_array((halves, (sides.face[shared], sides.face[twin])), shape=(len(sides.face) // 2,) * 2)
 
 
-def _linked(shape: Shape, surface: Surface, sides: Sides) -> Shape:
+def _linked(shape: Shape, surface: Surface, sides: Sides, x: Array) -> Shape:
     laplacian = Laplacian(surface, sides)
     laplacians = [laplacian.matrix()]
     if curvature := shape.curvature:
-        depths = shape.thickness * (_SAMPLES[1:] + 1) / 2
-        laplacians += [laplacian.matrix(curvature.conduction_tensors(depth)) for depth in depths]
+        case = shape.case
+        depths = _depths(case, case.layer_thicknesses(x), case.thickness * (1 - _SAMPLES[1:]) / 2)
+        laplacians += [laplacian.matrix(curvature.conduction_tensors(depth)) for depth in depths.T]
     network = Network(laplacians, surface.areas, shape.comm)
     return replace(shape, network=network, narrowest=2 * float(sides.distance[sides.shared].min()))
 
@@ -215,7 +257,7 @@ def _with_cross_flow(shape: Shape, sides: Sides, smoothing: Matrix) -> Shape:
     return replace(shape, link_gradients=link_gradients, smoothing=SharedMatrix(smoothing, shape.comm))
 
 
-def _checked_curvature(case: WallCase, surface: Surface, sides: Sides) -> Curvature:
+def _checked_curvature(case: WallCase, surface: Surface, sides: Sides, thickness: Array) -> Curvature:
     if len(surface) > 1 and not (len(sides.shared) or surface.axisymmetric):
         raise InputError(
             "model.curvature cannot apply, since these faces share no edges, as those around scattered points do not; "
@@ -228,11 +270,11 @@ def _checked_curvature(case: WallCase, surface: Surface, sides: Sides) -> Curvat
             "revolution, give its line with x and the radius y, and set model.axisymmetric"
         )
     sharpest = curvature.values.max(axis=1)
-    face = int(sharpest.argmax())
-    if sharpest[face] * case.thickness > 1 - _NARROWEST:
+    face = int((sharpest * thickness).argmax())
+    if sharpest[face] * thickness[face] > 1 - _NARROWEST:
         raise InputError(
             f"model.curvature: the column at {surface.place(face)} would narrow to nothing, as the wall bends there "
-            f"with a radius of {1 / sharpest[face]:.4g} m and is {case.thickness:.4g} m thick. Make it thinner, check "
+            f"with a radius of {1 / sharpest[face]:.4g} m and is {thickness[face]:.4g} m thick. Make it thinner, check "
             "on which side the gas is, round any corner there, or set model.curvature = false"
         )
     return curvature

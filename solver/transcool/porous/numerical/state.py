@@ -57,7 +57,7 @@ class Flow:
     excess: Array
     """p² less that of the gas over the column, at nodes, Pa²."""
     through: Array
-    """Towards the hot face, at points."""
+    """Across the levels of the nodes, towards the hot face, at points."""
     inflow: Array
     """Into the back face."""
     outflow: Array
@@ -68,6 +68,13 @@ class Flow:
     """Through each link of the network, at nodes."""
     imbalance: Array | None = None
     """What each node loses more than it gains, while the flow is not yet converged."""
+    crossing: Array | float = 0.0
+    """The part of `through` that flows along the wall, and so crosses the levels where they slope."""
+
+    @property
+    def rising(self) -> Array:
+        """The rest, at points."""
+        return self.through - self.crossing
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,9 +90,10 @@ class WallState:
 
     def on(self, grid: DepthGrid) -> "WallState":
         """The same state on other elements."""
+        y = self.grid.matching(grid)[None]
 
         def moved(nodes: Array) -> Array:
-            return np.ascontiguousarray(self.grid.interpolated(self.grid.at_points(nodes), grid.y))
+            return np.ascontiguousarray(self.grid.interpolated(self.grid.at_points(nodes), y))
 
         temperatures = np.stack([moved(self.temperatures[..., phase]) for phase in PHASES], axis=-1)
         coldest = self.temperatures.min(axis=1, keepdims=True)  # A coarse element's polynomial may dip far.

@@ -27,8 +27,8 @@ class StraightFlow:
             heights=body.grid.heights.ravel(),
             narrowing=kernel_array(narrowing),
             crowding=kernel_array(narrowing / body.flow_porosity),
-            viscous_drag=kernel_array(1 / body.permeability),
-            inertial_drag=kernel_array(body.inertial_drag),
+            viscous_drag=kernel_array(body.scale / body.permeability),
+            inertial_drag=kernel_array(body.scale * body.inertial_drag),
         )
 
     def improve(self, problem: Problem, state: WallState, coolant: CoolantState) -> Flow:

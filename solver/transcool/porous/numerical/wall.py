@@ -21,7 +21,7 @@ from transcool.porous.numerical.linear import Factorisation, Jacobian
 from transcool.porous.numerical.shape import Shape
 from transcool.porous.numerical.state import FLUID, PHASES, SOLID, Problem, Storage, WallState
 from transcool.porous.numerical.straight import StraightFlow
-from transcool.porous.solution import Columns, Findings, HeatFlows, Profiles, Robin, findings_of, scaled
+from transcool.porous.solution import Columns, Findings, HeatFlows, Levels, Profiles, Robin, findings_of, scaled
 from transcool.porous.supply import Supply
 from transcool.properties.choice import coolant_model
 from transcool.properties.curves import values_of
@@ -283,10 +283,10 @@ class NumericalInterior:
 
     @property
     def thickness(self) -> float:
-        return self.fields.body.case.thickness
+        return self.fields.body.shape.least_thickness
 
-    def profiles(self, y: Array) -> Profiles:
-        return self.fields.profiles(y)
+    def profiles(self, levels: Levels) -> Profiles:
+        return self.fields.profiles(levels)
 
     def layer_peaks(self) -> Array:
         body = self.fields.body
