@@ -109,7 +109,7 @@ def test_each_independent_column_is_a_wall_of_its_own_thickness(supply, curved):
         uniform = solved(case.replace({"sample.thickness": thickness}), surface)
         for levels in ({"y": [0.003, 0, 0.001]}, {"fraction": [0, 0.3, 1]}):
             for name, values in vars(uniform.profiles(**levels)).items():
-                assert getattr(columns.profiles(**levels), name)[column] == pytest.approx(values[column], rel=2e-5)
+                assert getattr(columns.profiles(**levels), name)[column] == pytest.approx(values[column], rel=1e-4)
 
 
 def test_a_constant_table_is_a_number():

@@ -17,6 +17,7 @@ from transcool.interface import Loads
 EDGES = np.linspace(0, LENGTH, 31)
 ENDS = EDGES[[10, 20]]
 PLENUM = {"coolant.distribution": "plenum"}
+UNSPLIT = {"sample.columns": "auto"}
 
 
 def zoned(case, *supplies, ends=ENDS):
@@ -33,7 +34,8 @@ def test_independent_zones_are_walls_of_their_own(values):
     case = BASE.replace({**INDEPENDENT, **values})
     whole = solved(zoned(case, 0.004, 1.3e6, 0.001), line(EDGES))
     supplies = [{"coolant.mass_flow": 0.004}, {"coolant.reservoir_pressure": 1.3e6}, {"coolant.mass_flow": 0.001}]
-    parts = [solved(case.replace(each), line(EDGES[10 * at : 10 * at + 11])) for at, each in enumerate(supplies)]
+    thirds = [line(EDGES).part(slice(first, first + 10)) for first in (0, 10, 20)]
+    parts = [solved(case.replace(supply), third) for supply, third in zip(supplies, thirds, strict=True)]
     for name in ("solid_temperature", "mass_flux", "reservoir_pressure"):
         assert getattr(whole, name) == pytest.approx(np.concatenate([getattr(part, name) for part in parts]), rel=1e-5)
 
@@ -41,7 +43,7 @@ def test_independent_zones_are_walls_of_their_own(values):
 @pytest.mark.parametrize("values", [{}, CROSS_FLOW], ids=str)
 def test_zones_give_the_flows_of_their_pressures_and_the_pressures_of_their_flows(values):
     pressures = [1.3e6, 1.2e6, 1.15e6]
-    case, surface = BASE.replace({**values, **PLENUM}), line(np.linspace(0, LENGTH, 91))
+    case, surface = BASE.replace({**values, **PLENUM, **UNSPLIT}), line(np.linspace(0, LENGTH, 76))
     wall = wall_on(zoned(case, *pressures), surface)
     by_pressure = solved(zoned(case, *pressures), surface)
     flows = [zone.mass_flow for zone in wall.zones(by_pressure)]
@@ -61,12 +63,12 @@ def test_zones_at_one_pressure_are_one_plenum(values):
 
 
 def test_heat_and_coolant_pass_between_even_zones_as_in_the_finite_elements():
-    flows = np.array([0.004, 0.0, 0.002])
+    flows = np.array([0.004, 0.001, 0.002])
     x = line(EDGES).centres[:, 0]
     elements = finite_elements(BASE.replace({"sample.start": 0}), 30, np.repeat(flows / (LENGTH**2 / 3), 10))
     expected = elements.solve(Loads(gas_pressure(x), heat_flux(x)))
     found = solved(zoned(BASE.replace(CROSS_FLOW), *flows), line(EDGES))
-    assert found.mass_flux[10:20].min() > 0
+    assert found.mass_flux[10] > 1.5 * found.mass_flux[15]
     assert found.solid_temperature == pytest.approx(expected.solid_temperature, rel=1e-3)
 
 
@@ -80,7 +82,7 @@ def test_the_leak_between_two_plenums_is_that_of_the_finite_elements_and_stays_b
     expected = SlopingWall(wall_of(case), edges, 2, 8).solve(heat_flux, gas_pressure, reservoir_pressure=over_a_rib)
     flows = []
     for parts in (4, 8):
-        surface, auto = line(np.linspace(0, LENGTH, 61 * parts + 1)), case.replace({"sample.columns": "auto"})
+        surface, auto = line(np.linspace(0, LENGTH, 61 * parts + 1)), case.replace(UNSPLIT)
         columns = solved(auto, surface)
         found = columns.solid_temperature.reshape(-1, parts).mean(axis=1)
         assert found == pytest.approx(expected.solid_temperature, abs=0.3)
@@ -152,13 +154,13 @@ def test_zones_follow_their_own_schedules():
 
 
 def test_any_number_of_ranks_gives_the_serial_zones_on_a_machined_wall(workdir):
-    machined = {"sample.thickness": {"x": [0, LENGTH], "value": [0.004, 0.01]}, **CROSS_FLOW, **PLENUM}
+    machined = {"sample.thickness": {"x": [0, LENGTH], "value": [0.004, 0.01]}, **CROSS_FLOW, **PLENUM, **UNSPLIT}
     (workdir / "zoned.toml").write_text(case_text(zoned(BASE.replace(machined), 0.004, 1.2e6, 0.001)), encoding="utf-8")
     x = line(EDGES).centres[:, 0]
     write_table("loads.csv", x=x, heat_flux=heat_flux(x), pressure=gas_pressure(x))
     arguments = ["wall", "zoned.toml", "--loads", "loads.csv", "--no-plots"]
     assert main([*arguments, "--out", "serial"]) == 0
-    execute(*on_ranks(4), "transcool", *arguments)
+    execute(*on_ranks(3), "transcool", *arguments)
     for serial, parallel in zip(summary("serial")["zones"], summary("output")["zones"], strict=True):
         assert parallel == pytest.approx(serial, rel=1e-8)
 

@@ -203,18 +203,19 @@ class CrossFlow:
 
     def _reservoir_excess(self, problem: Problem, excess: Array) -> Array:
         """The plenums' over each column's gas. One that delivers a given mass flow keeps its present level."""
-        body = self._body
-        comm = body.shape.comm
+        shape = self._body.shape
         gas_pressure = problem.loads.pressure
         shares = self._shares(problem.supply)
         target = np.zeros(len(gas_pressure))
         for plenum in problem.supply.plenums:
-            reference = plenum.reservoir_pressure or comm.max(gas_pressure)
-            over_gas = (reference - gas_pressure) * (reference + gas_pressure)
-            if plenum.mass_flow is not None:
-                over_gas += comm.max(body.shape.face_means(excess[:, 0] - over_gas)[body.fed_by(plenum)])
-            target += shares[plenum.zone] * over_gas
-        return target
+            reference = plenum.reservoir_pressure or shape.comm.max(gas_pressure)
+            target += shares[plenum.zone] * (reference - gas_pressure) * (reference + gas_pressure)
+        free = shares[[plenum.zone for plenum in problem.supply.plenums if plenum.mass_flow is not None]]
+        if not len(free):
+            return target
+        beyond = shape.face_means(excess[:, 0] - target)
+        products, projections = (np.sum(shape.comm.collect(free @ other), axis=0) for other in (free.T, beyond))
+        return target + np.linalg.solve(products, projections) @ free
 
     def _shares(self, supply: Supply) -> Array:
         return zone_shares(self._body.case, supply, self._body.shape.x) * self._wetted[:, 0]

@@ -290,6 +290,7 @@ class Energy:
         """The weight of each link's own end in the enthalpy that crosses it.
 
         It is that of the edge, but leans upwind as far as conduction cannot damp the wiggles: Spalding's hybrid scheme.
+        The solid damps the coolant's only as far as the two exchange heat.
         """
         network = self._body.shape.network
         sideways = self._flow.sideways
@@ -297,8 +298,11 @@ class Energy:
         conductances = network.conductances(self._lateral_diffusion)
         specific_heat = np.ascontiguousarray(self._coolant.specific_heat)
         carried = np.abs(sideways) * (specific_heat[network.column] + network.beyond(specific_heat)) / 2
-        downwind = (conductances[:, FLUID :: len(PHASES)] + conductances[:, SOLID :: len(PHASES)]) / (carried + 1e-200)
+        fluid, solid = (conductances[:, phase :: len(PHASES)] for phase in PHASES)
+        exchange = np.broadcast_to(self._exchange, self._solid.shape)
         share = network.share[:, None]
+        between = exchange[network.column] + network.beyond(exchange) * share / (1 - share)
+        downwind = (fluid + solid * between / (solid + between)) / (carried + 1e-200)
         return np.where(sideways > 0, np.maximum(share, 1 - downwind), np.minimum(share, downwind))
 
     def _lateral_advection(self) -> LateralAdvection | None:

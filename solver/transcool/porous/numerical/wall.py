@@ -35,7 +35,7 @@ _LEAST_RISE_IN_TIME = 1500.0
 _SUDDEN_RISE = 10.0
 """K, across the first element under a load that starts at once."""
 _THINNEST_AT_A_CORNER = 0.01
-"""Of the wall. Cross-flow is singular where a layer's material steps beneath another, and no element resolves that."""
+"""Of the wall. No element resolves the cross-flow where one layer's material steps beneath another, or zones meet."""
 _MOST_ELEMENTS = 40
 """For each layer."""
 
@@ -199,7 +199,8 @@ class NumericalWall:
         if len(state.grid) > _MOST_ELEMENTS * len(self._case.layers):
             return None
         if self.shape.smoothing:
-            thinnest = max(thinnest, _THINNEST_AT_A_CORNER if len(self._case.layers) > 1 else THINNEST_IF_FLOWS_VANISH)
+            has_corners = len(self._case.layers) > 1 or len(self._case.zones) > 1
+            thinnest = max(thinnest, _THINNEST_AT_A_CORNER if has_corners else THINNEST_IF_FLOWS_VANISH)
         return refined(state.grid, _unresolved(state, last, least_rise), thinnest)
 
     def equations_on(self, grid: DepthGrid) -> Equations:
