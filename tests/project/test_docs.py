@@ -42,7 +42,7 @@ def test_the_sizing_tutorial_gives_what_it_says(workdir, caplog):
 
 
 def test_the_example_table_of_loads_runs(workdir):
-    Path("loads.csv").write_text(blocks(ROOT / "docs/loads.md", "text")[0], encoding="utf-8")
+    Path("loads.csv").write_text(blocks(ROOT / "docs/loads.md", "text")[-1], encoding="utf-8")
     execute("transcool", "wall", "case.toml", "--loads", "loads.csv", "--no-plots")
     assert table("output/interface.csv")["heat_flux"] == pytest.approx([1250.5e3, 980.5e3, 870e3])
 
@@ -69,7 +69,7 @@ def test_the_reference_of_keys_is_whole_and_current():
 
 @pytest.mark.parametrize("name", sorted(set(transcool.__all__) - {"__version__"}))
 def test_a_public_name_is_in_the_reference_with_its_arguments_results_and_errors(name):
-    assert f":: transcool.{name}" in text_of(ROOT / "docs/python-reference.md")
+    assert f":: transcool.{name}" in text_of(ROOT / "docs/python.md")
     if inspect.isfunction(public := getattr(transcool, name)):
         signature = inspect.signature(public)
         assert re.findall(r"^    (\w+): ", inspect.getdoc(public).partition("Raises:")[0], re.MULTILINE) == list(
