@@ -1,6 +1,6 @@
 """The built-in gas against measurements: python benchmarks/hot_gas_measurements.py DATA [IMAGES]
 
-DATA is a folder with the tables that docs/hot-gas-validation.md lists; they are not ours to ship. The figures are
+DATA is a folder with the tables that docs/validation.md lists; they are not ours to ship. The figures are
 printed as Markdown, and with IMAGES the plots are written into that folder.
 """
 
