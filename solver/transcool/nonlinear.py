@@ -18,11 +18,15 @@ NEAR = 0.03
 """A relative change over which equations are nearly linear."""
 EXACT = 2e-11
 """The tolerance under which Newton's method leaves only round-off."""
+BALANCED = 1e-8
+"""That under which it closes a balance to ten digits."""
 NOISE = 1e-6
 """A relative change that no longer tells where a system is heading."""
 
-_BRISK = 0.01
+_BRISK = 0.07
 """While each step is below this share of the last, mixing would cost more than it gains."""
+_QUADRATIC = 0.01
+"""A step below this share of the last is trusted to be followed by one as much smaller again."""
 _PATIENCE = 8
 """Iterations that do not halve the step, after which Newton's method has failed."""
 _MIXING_DEPTH = 10
@@ -151,7 +155,7 @@ def newton(
             return None
         is_brisk = size < _BRISK * last < inf
         # Exact balances need a small last step. Otherwise a small next one will do.
-        if size * (_BRISK if is_brisk and tolerance > EXACT else 1) < tolerance:
+        if size * (_QUADRATIC if size < _QUADRATIC * last < inf and tolerance > BALANCED else 1) < tolerance:
             return correction.image
         idle = 0 if size < least / 2 else idle + 1
         if idle > 2 and size < NOISE / 10:  # round-off

@@ -35,10 +35,13 @@ def in_threads(work: Callable[[Task], Outcome], tasks: Sequence[Task]) -> list[O
         return list(pool.map(work, tasks))
 
 
-def in_pieces(work: Callable[[slice], Outcome], count: int) -> list[Outcome]:
-    """The outcomes of work on `count` numbers, in order. Each piece stays in the cache while it is worked on."""
-    pieces = [slice(start, start + _PIECE) for start in range(0, count, _PIECE)] or [slice(0, 0)]
-    threads = min(thread_count(), len(pieces) // 2) if count > _PIECE else 1
+def in_pieces(work: Callable[[slice], Outcome], count: int, size: int = 1) -> list[Outcome]:
+    """The outcomes of work on `count` rows of `size` numbers, in order. Each piece stays in the cache meanwhile."""
+    rows = max(_PIECE // size, 1)
+    if count <= rows:
+        return [work(slice(0, count))]
+    pieces = [slice(start, min(start + rows, count)) for start in range(0, count, rows)]
+    threads = min(thread_count(), len(pieces) // 2)
     if threads <= 1:
         return [work(piece) for piece in pieces]
     from concurrent.futures import ThreadPoolExecutor

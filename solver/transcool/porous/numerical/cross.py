@@ -196,7 +196,7 @@ class CrossFlow:
             self._jacobian.renew(jacobian)
             self._rises = None
             self._plenum_hold = holding[:, 0] * is_held[:, 0]
-        step = -self._jacobian.approximate(residual)
+        step = -self._jacobian.solve(residual)
         if problem.supply.finds_a_pressure:
             step += self._delivering(problem.supply, is_held, seepage, mobility, step)
         return step
@@ -248,7 +248,7 @@ class CrossFlow:
         grid = self._body.grid
         source = np.zeros(seepage.losses.shape)
         source[:, 0] = share * self._plenum_hold
-        excess = self._jacobian.approximate(source)
+        excess = self._jacobian.solve(source)
         weights = excess.copy()
         weights[:, FACES] = np.where(is_held, np.column_stack([share, 0 * share]), weights[:, FACES])
         losses = grid.outflows(-mobility * grid.slopes(grid.at_points(weights)))

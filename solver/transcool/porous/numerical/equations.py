@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from transcool.interface import Array
 from transcool.nonlinear import NEAR, NOISE, Correction, newton
@@ -104,6 +105,7 @@ class Equations:
 
         def correct(state: WallState, last_change: float, is_slow: bool) -> Correction[WallState] | None:
             nonlocal evaluation
+            evaluation = None  # frees its memory
             evaluation = self.evaluate(problem, state)
             renewed = (is_slow or last_change > NEAR / 10) and self._linearise(evaluation, is_slow, feedback=True)
             image, change = self._step(state, evaluation)
@@ -128,7 +130,8 @@ class Equations:
         energy = evaluation.energy
         jacobian = energy.jacobian(energy.heating_slope())
         feedback &= isinstance(self.flow, StraightFlow) and bool(evaluation.fields.problem.supply.plenums)
-        drift = _DRIFT_IF_CHEAP if is_slow or self.body.shape.network is None else _DRIFT
+        network = self.body.shape.network
+        drift = _DRIFT if network and network.is_solved_directly and not is_slow else _DRIFT_IF_CHEAP
         if (
             feedback == self._has_feedback
             and not self.jacobian.unstable_modes
@@ -166,7 +169,7 @@ class Equations:
         """The state after Newton's step, and how far that moves each unknown against its size."""
         comm = self.body.shape.comm
         improved = evaluation.fields.state
-        rise = -self.jacobian.approximate(evaluation.energy.residual())
+        rise = -self.jacobian.solve(evaluation.energy.residual())
         spans = np.maximum(np.abs(state.excess), np.abs(improved.excess)).max(axis=1, initial=0)
         spans = np.maximum(spans, 1e-3 * comm.max(spans) + 1e-200)
         largest = comm.max(np.maximum(np.abs(state.outflow), np.abs(improved.outflow))) + 1e-200
@@ -191,7 +194,7 @@ class Equations:
             coolant = evaluation.coolant
             pressure = fields.pressure
             end[..., FLUID] = _no_leap(
-                lambda fluid: body.coolant.state(fluid, pressure).enthalpy - coolant.enthalpy,
+                lambda fluid, at: body.coolant.state(fluid[at], pressure[at]).enthalpy - coolant.enthalpy[at],
                 coolant.specific_heat,
                 start[..., FLUID],
                 end[..., FLUID],
@@ -200,7 +203,10 @@ class Equations:
             solid = start[..., SOLID]
             heat = body.heat_content(solid)
             end[..., SOLID] = _no_leap(
-                lambda solid: body.heat_content(solid) - heat, body.heat_capacity(solid), solid, end[..., SOLID]
+                lambda solid, at: (body.heat_content(solid) - heat)[at],
+                body.heat_capacity(solid),
+                solid,
+                end[..., SOLID],
             )
         return image
 
@@ -208,18 +214,26 @@ class Equations:
         """How this much more heat flow into the solid's nodes would warm them in the last solve."""
         source = np.zeros((*heat.shape, len(PHASES)))
         source[..., SOLID] = heat
-        return self.jacobian.approximate(source)[..., SOLID]
+        return self.jacobian.solve(source)[..., SOLID]
 
 
-def _no_leap(gain: Callable[[Array], Array], slope: Array, start: Array, end: Array) -> Array:
-    """The temperatures at the `end`, but short of it where the `gain` from the start far outruns its first slope."""
+def _no_leap(gain: Callable[[Array, NDArray[np.bool_]], Array], slope: Array, start: Array, end: Array) -> Array:
+    """The temperatures at the `end`, but short of it where the `gain` from the start far outruns its first slope.
+
+    The gain takes all temperatures, and the nodes at which it is wanted.
+    """
     rise = end - start
-    is_notable = np.abs(rise) > NEAR / 100 * np.abs(start)
-    if not is_notable.any():
+    leaps = np.abs(rise) > NEAR / 100 * np.abs(start)
+    if leaps.any():
+        leaps[leaps] = (rise[leaps] * gain(end, leaps)) > 1.5 * (slope * rise**2)[leaps]
+    if not leaps.any():
         return end
-    meant = slope * rise**2
-    leaps = is_notable & (rise * gain(end) > 1.5 * meant)
-    share = np.where(leaps, 0.0, 1.0)
-    for halving in range(1, 15 if leaps.any() else 0):  # bisection
-        share += 0.5**halving * (leaps & (rise * gain(start + (share + 0.5**halving) * rise) <= meant))
-    return np.where(leaps, start + share * rise, end)
+    start, rise = start[leaps], rise[leaps]
+    meant = np.broadcast_to(slope, leaps.shape)[leaps] * rise**2
+    reached = end.copy()
+    share = np.zeros(len(rise))
+    for halving in range(1, 15):  # bisection
+        reached[leaps] = start + (share + 0.5**halving) * rise
+        share += 0.5**halving * (rise * gain(reached, leaps) <= meant)
+    reached[leaps] = start + share * rise
+    return reached

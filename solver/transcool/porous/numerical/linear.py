@@ -8,11 +8,9 @@ from functools import partial
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from scipy.linalg import lapack
 
 from transcool.interface import Array
 from transcool.jit import kernel_array
-from transcool.limits import MAX_COUPLED_COLUMNS
 from transcool.nonlinear import fixed_point
 from transcool.parallel import ALONE, Communicator
 from transcool.porous.numerical.body import Body
@@ -20,12 +18,15 @@ from transcool.porous.numerical.kernels import linear as kernels
 from transcool.porous.numerical.kernels.element import DEGREE
 from transcool.porous.numerical.kernels.transport import Transport, fill_bands
 from transcool.porous.numerical.network import LateralAdvection, LateralDiffusion, Network
+from transcool.threads import in_pieces
 
 PINNED = 1e30
 """On the diagonal, and as a factor on the residual, it holds an unknown at a value."""
 
-_SMOOTHING_WEIGHT = 1.4
+_SMOOTHING_WEIGHT = 1.3
 """Jacobi's method damps all waves from column to column if it overrates the links by this factor."""
+_FORCING = 3e-2
+"""Multigrid ends with a cycle that changes a step by this share. The terms that the Jacobian lacks are worth more."""
 
 
 class Jacobian(NamedTuple):
@@ -76,33 +77,42 @@ class Factorisation:
         """Factorise, with each column's `own` feedback, and those that many of them share."""
         shape = self._body.shape
         self._solver = None  # frees its memory
-        columns, nodes, fields, _ = jacobian.local.shape
-        transports = tuple(Transport(*map(kernel_array, transport)) for transport in jacobian.transports)
-        bands = np.empty((columns, nodes * fields, 2 * fields * DEGREE + 1))
-        fill_bands(bands, self._body.grid.heights.ravel(), transports, jacobian.local)
-        if shape.network is None or jacobian.diffusion is None:
-            solver: _Solver = _Columns(bands, own, shape.comm)
-        elif shape.split and jacobian.by_face_mean is not None:
-            means = _FaceMeans(shape.split.face, shape.split.weight, jacobian.by_face_mean)
-            solver = _Chain(bands, own, shape.network, jacobian.diffusion, jacobian.advection, means)
+        network, diffusion = shape.network, jacobian.diffusion
+        solver: _Solver
+        if network is None or diffusion is None:
+            solver = _Columns(self._bands(jacobian), own, shape.comm)
         else:
-            solver = _linked(bands, own, shape.network, jacobian.diffusion, jacobian.advection)
+            means = None
+            if shape.split and jacobian.by_face_mean is not None:
+                means = _FaceMeans(shape.split.face, shape.split.weight, jacobian.by_face_mean)
+            if jacobian.advection is None and network.first_is_local(diffusion):
+                solver = _Condensed(self._bands(jacobian, slice(1)), own, jacobian.local, shape.comm)
+                blocks = solver.condensed(self._bands(jacobian, slice(1, 2)))
+                solver.linked = _linked(blocks, network, diffusion.of_the_second_field(), None, means)
+            else:
+                blocks = _full(self._bands(jacobian))
+                if own is not None:
+                    blocks += own.effect[:, :, None] * own.cause[:, None]
+                solver = _linked(blocks, network, diffusion, jacobian.advection, means)
         for feedback in shared:
             solver = _Bordered(solver, feedback, shape.comm)
         self._solver = solver
         self._watched = jacobian.watched
         self.unstable_modes = 0 if own is None else self._solver.negative_pivots()
 
-    def approximate(self, right: Array) -> Array:
-        """An estimate of the unknowns that change the balances by this much. It is linear in that."""
-        assert self._solver is not None
-        return self._solver.approximate(flat(right)).reshape(right.shape)
-
     def solve(self, right: Array) -> Array:
-        """Those unknowns, to the accuracy of the factorised equations, if these share no feedback."""
-        if isinstance(self._solver, _Multigrid):
-            return self._solver.solve(flat(right)).reshape(right.shape)
-        return self.approximate(right)
+        """The unknowns that change the balances by this much. On a mesh they may miss by a percent."""
+        assert self._solver is not None
+        return self._solver.solve(flat(right)).reshape(right.shape)
+
+    def _bands(self, jacobian: Jacobian, fields: slice = slice(None)) -> Array:
+        """Of these fields alone."""
+        transports = tuple(Transport(*map(kernel_array, transport)) for transport in jacobian.transports[fields])
+        local = kernel_array(jacobian.local[..., fields, fields])
+        columns, nodes, count, _ = local.shape
+        bands = np.empty((columns, nodes * count, 2 * count * DEGREE + 1))
+        fill_bands(bands, self._body.grid.heights.ravel(), transports, local)
+        return bands
 
 
 def flat(values: Array) -> Array:
@@ -119,24 +129,29 @@ class _FaceMeans(NamedTuple):
 
 
 class _Solver(Protocol):
-    def approximate(self, right: Array) -> Array: ...
+    def solve(self, right: Array) -> Array: ...
 
     def negative_pivots(self) -> int: ...
 
 
 def _linked(
-    bands: Array,
-    own: Feedback | None,
+    blocks: Array,
     network: Network,
     diffusion: LateralDiffusion,
-    advection: LateralAdvection | None,
+    advection: LateralAdvection | None = None,
+    means: _FaceMeans | None = None,
 ) -> _Solver:
-    """It may overwrite the bands."""
-    if network.count <= MAX_COUPLED_COLUMNS and network.chain is not None:
-        return _Chain(bands, own, network, diffusion, advection)
+    """For columns that have these full matrices by themselves. It overwrites those."""
+    if means is not None or network.is_solved_directly:
+        return _Chain(blocks, network, diffusion, advection, means)
     if advection is not None:
-        bands[..., bands.shape[2] // 2] += network.total(advection.own + advection.beyond)
-    return _Multigrid(bands, own, network, diffusion)
+        _diagonals(blocks)[:] += network.total(advection.own + advection.beyond)
+    return _Multigrid(blocks, network, diffusion)
+
+
+def _diagonals(blocks: Array) -> Array:
+    """A view of them."""
+    return np.einsum("cuu->cu", blocks)
 
 
 def _dots(one: Array, other: Array) -> Array:
@@ -155,7 +170,7 @@ class _Columns:
             self.response = kernels.substitute_bands(bands, feedback.effect)
             self.pivots = 1 + _dots(feedback.cause, self.response)
 
-    def approximate(self, right: Array) -> Array:
+    def solve(self, right: Array) -> Array:
         solution = kernels.substitute_bands(self.factors, right)
         if self._feedback is not None:
             solution -= self.response * (_dots(self._feedback.cause, solution) / self.pivots)
@@ -172,11 +187,11 @@ class _Bordered:
         self._inner = inner
         self._cause = feedback.cause
         self._comm = comm
-        self._response = inner.approximate(feedback.effect)
+        self._response = inner.solve(feedback.effect)
         self._pivot = 1 + self._caused_by(self._response)
 
-    def approximate(self, right: Array) -> Array:
-        solution = self._inner.approximate(right)
+    def solve(self, right: Array) -> Array:
+        solution = self._inner.solve(right)
         return solution - self._response * (self._caused_by(solution) / self._pivot)
 
     def negative_pivots(self) -> int:
@@ -187,38 +202,98 @@ class _Bordered:
         return self._comm.sum(_dots(self._cause, values))
 
 
-class _Multigrid:
-    """V-cycles that coarsen along the wall alone, and smooth by solving whole columns."""
+class _Condensed:
+    """Two fields that meet only within a node. The first has no links, and eliminating it halves the blocks.
 
-    def __init__(self, bands: Array, own: Feedback | None, network: Network, diffusion: LateralDiffusion) -> None:
+    It alone may cause a feedback.
+    """
+
+    linked: _Solver
+    """Of the second field, once that is `condensed`."""
+
+    def __init__(self, bands: Array, feedback: Feedback | None, local: Array, comm: Communicator) -> None:
+        self._feedback = feedback and Feedback(feedback.effect[:, 1::2], kernel_array(feedback.cause[:, ::2]))
+        self._local = _Columns(bands, feedback and Feedback(*(each[:, ::2] for each in feedback)), comm)
+        self._into_local = np.ascontiguousarray(local[..., 0, 1])
+        self._from_local = np.ascontiguousarray(local[..., 1, 0])
+
+    def condensed(self, bands: Array) -> Array:
+        """The second field's full matrices, from its own bands and what the first field does to them."""
+        local = self._local
+        columns, size, _ = bands.shape
+        blocks = np.empty((columns, size, size))
+        left = right = np.empty((0, size))
+        if self._feedback is not None:
+            left = (self._feedback.effect - self._from_local * local.response) / local.pivots
+            right = self._feedback.cause
+
+        def condense(piece: slice) -> None:
+            kernels.spread_bands(bands[piece], blocks[piece])
+            ties = (self._into_local[piece], self._from_local[piece], left[piece], right[piece])
+            kernels.condense(local.factors[piece], *ties, blocks[piece], np.empty((size + 1, size)))
+
+        in_pieces(condense, columns, size**2)
+        return blocks
+
+    def solve(self, right: Array) -> Array:
+        solution = np.empty(right.shape)
+        local = self._local.solve(right[:, ::2])
+        passed_on = self._from_local * local
+        if self._feedback is not None:
+            passed_on += self._feedback.effect * _dots(self._feedback.cause, local)
+        solution[:, 1::2] = linked = self.linked.solve(right[:, 1::2] - passed_on)
+        solution[:, ::2] = self._local.solve(right[:, ::2] - self._into_local * linked)
+        return solution
+
+    def negative_pivots(self) -> int:
+        return self._local.negative_pivots() + self.linked.negative_pivots()
+
+
+class _Multigrid:
+    """W-cycles that coarsen along the wall alone, and smooth by solving whole columns."""
+
+    def __init__(self, blocks: Array, network: Network, diffusion: LateralDiffusion) -> None:
         self._comm = network.comm
         self._conduction = network.conduction(diffusion)
         self._coarsening = coarsening = network.coarsening
         if coarsening is not None:
-            average = coarsening.average
-            coarse_diffusion = diffusion._replace(conductance=average @ diffusion.conductance)
-            coarse_own = own and Feedback(average @ own.effect, average @ own.cause)
-            self._coarse = _linked(average @ bands, coarse_own, coarsening.network, coarse_diffusion, None)
+            coarse_diffusion = diffusion._replace(conductance=coarsening.average @ diffusion.conductance)
+            self._coarse = _linked(coarsening.average @ blocks, coarsening.network, coarse_diffusion)
         self._diagonal = _SMOOTHING_WEIGHT * network.total_conductances(diffusion)
-        bands[..., bands.shape[2] // 2] += self._diagonal
-        self._columns = _Columns(bands, own, network.comm)
-
-    def approximate(self, right: Array) -> Array:
-        return self._cycle(right, None)
+        _diagonals(blocks)[:] += self._diagonal
+        self._inverses = blocks
+        no_ties = np.empty((2, 0, blocks.shape[1]))
+        self._negatives = sum(
+            in_pieces(lambda piece: _invert(blocks[piece], *no_ties), len(blocks), blocks.shape[1] ** 2)
+        )
 
     def solve(self, right: Array) -> Array:
-        return fixed_point(partial(self._cycle, right), self._cycle(right, None), 1e-10, 10, self._comm)
+        return fixed_point(partial(self.cycle, right), self.cycle(right), _FORCING, 5, self._comm)
 
     def negative_pivots(self) -> int:
-        return max(self._columns.negative_pivots(), self._coarse.negative_pivots() if self._coarsening else 0)
+        own = sum(self._comm.collect(self._negatives))
+        return max(own, self._coarse.negative_pivots() if self._coarsening else 0)
 
-    def _cycle(self, right: Array, start: Array | None) -> Array:
+    def cycle(self, right: Array, start: Array | None = None) -> Array:
+        """A better solution than the `start`, or than zero."""
         left_out = 0.0 if start is None else self._left_out(start)
-        solution = self._columns.approximate(right + left_out)
+        solution = self._smoothed(right + left_out)
         if self._coarsening is not None:
-            residual = self._left_out(solution) - left_out
-            solution += self._coarsening.interpolation @ self._coarse.approximate(self._coarsening.average @ residual)
-        return self._columns.approximate(right + self._left_out(solution))
+            residual = self._coarsening.average @ (self._left_out(solution) - left_out)
+            solution += self._coarsening.interpolation @ self._correction(residual)
+        return self._smoothed(right + self._left_out(solution))
+
+    def _correction(self, residual: Array) -> Array:
+        coarse = self._coarse
+        if isinstance(coarse, _Multigrid):
+            return coarse.cycle(residual, coarse.cycle(residual))
+        return coarse.solve(residual)
+
+    def _smoothed(self, right: Array) -> Array:
+        solution = np.empty((*right.shape, 1))
+        inverses = self._inverses
+        in_pieces(lambda some: np.matmul(inverses[some], right[some, :, None], out=solution[some]), *right.shape)
+        return solution[..., 0]
 
     def _left_out(self, values: Array) -> Array:
         """The columns' own matrices less the whole matrix, applied to these values."""
@@ -230,12 +305,11 @@ class _Chain:
 
     def __init__(
         self,
-        bands: Array,
-        feedback: Feedback | None,
+        blocks: Array,
         network: Network,
         diffusion: LateralDiffusion,
         advection: LateralAdvection | None,
-        means: _FaceMeans | None = None,
+        means: _FaceMeans | None,
     ) -> None:
         place = network.chain
         assert place is not None
@@ -247,50 +321,37 @@ class _Chain:
         if advection is not None:
             own += advection.own
             beyond += advection.beyond
-        bands[..., bands.shape[2] // 2] += network.total(own)
+        _diagonals(blocks)[:] += network.total(own)
         onwards = (place[network.target] > self._own[network.column])[:, None]
-        forwards = self._in_order(network.total(beyond * onwards))
-        backwards = self._in_order(network.total(beyond * ~onwards))
-        bands = self._in_order(bands)
-        feedback = feedback and Feedback(*map(self._in_order, feedback))
-        ties = _Ties(backwards, forwards, means and _FaceMeans(*map(self._in_order, means)))
-        self._line: _Solver
-        if advection is None and network.first_is_local(diffusion):
-            self._line = _Condensed(bands, feedback, ties)
-        else:
-            blocks = _full(bands)
-            if feedback is not None:
-                blocks += feedback.effect[:, :, None] * feedback.cause[:, None]
-            self._line = _Blocks(blocks, ties)
+        ties = [self._in_order(network.total(beyond * side)) for side in (~onwards, onwards)]
+        blocks = self._in_order(blocks)
+        if means is not None:
+            blocks, *ties = _with_face_means(blocks, ties, _FaceMeans(*map(self._in_order, means)))
+        self._backwards, self._forwards = ties
+        self._inverses = blocks
+        self._negatives = _invert(blocks, *ties)
 
-    def approximate(self, right: Array) -> Array:
-        return self._line.approximate(self._in_order(right))[self._own]
+    def solve(self, right: Array) -> Array:
+        vector = np.zeros_like(self._backwards)
+        vector[:, : right.shape[1]] = self._in_order(right)
+        kernels.substitute_chain(self._inverses, self._backwards, self._forwards, vector, np.empty_like(vector[0]))
+        return vector[self._own, : right.shape[1]]
 
     def negative_pivots(self) -> int:
-        return self._line.negative_pivots()
+        return self._negatives
 
     def _in_order(self, own: Array) -> Array:
         return self._comm.join(own.ravel()).reshape(-1, *own.shape[1:])[self._order]
 
 
-class _Ties(NamedTuple):
-    """Of each unknown in a line of columns, to the same one in the column before and in the one after."""
-
-    backwards: Array
-    forwards: Array
-    means: _FaceMeans | None
-
-
-def _with_face_means(blocks: Array, ties: _Ties) -> tuple[Array, Array, Array]:
+def _with_face_means(blocks: Array, ties: Sequence[Array], means: _FaceMeans) -> tuple[Array, Array, Array]:
     """Each mean gets two unknowns that tie only neighbours: a sum that runs along the face, and its end handed back."""
-    if ties.means is None:
-        return blocks, ties.backwards, ties.forwards
-    face, weight, coefficients = ties.means
+    face, weight, coefficients = means
     size = blocks.shape[1]
     count = coefficients.shape[1]
     goes_on = np.diff(face, append=-1) == 0
     blocks = np.pad(blocks, ((0, 0), (0, 2 * count), (0, 2 * count)))
-    backwards, forwards = (np.pad(tie, ((0, 0), (0, 2 * count))) for tie in ties[:2])
+    backwards, forwards = (np.pad(tie, ((0, 0), (0, 2 * count))) for tie in ties)
     for index, (unknown, coefficient) in enumerate(zip((0, size - 1)[-count:], coefficients.T, strict=True)):
         running = size + 2 * index
         mean = running + 1
@@ -303,72 +364,14 @@ def _with_face_means(blocks: Array, ties: _Ties) -> tuple[Array, Array, Array]:
     return blocks, backwards, forwards
 
 
-class _Blocks:
-    """Full blocks in a line."""
-
-    def __init__(self, blocks: Array, ties: _Ties) -> None:
-        blocks, backwards, forwards = _with_face_means(blocks, ties)
-        self._backwards = np.ascontiguousarray(backwards)
-        self._forwards = np.ascontiguousarray(forwards)
-        self._inverses = blocks
-        self._diagonals = np.empty(blocks.shape[:2])
-        self._exchanges = np.empty(blocks.shape[:2], dtype=int)
-        for column, block in enumerate(blocks):
-            if column:
-                block -= backwards[column, :, None] * blocks[column - 1] * forwards[column - 1]
-            # LAPACK sees the transpose, so its pivoting does not depend on how the equations are scaled.
-            factors, self._exchanges[column], _ = lapack.dgetrf(block.T, overwrite_a=True)
-            self._diagonals[column] = factors.diagonal()
-            block.T[:] = lapack.dgetri(factors, self._exchanges[column], overwrite_lu=True)[0]
-
-    def approximate(self, right: Array) -> Array:
-        vector = np.zeros_like(self._backwards)
-        vector[:, : right.shape[1]] = right
-        kernels.substitute_chain(self._inverses, self._backwards, self._forwards, vector, np.empty_like(vector[0]))
-        return vector[:, : right.shape[1]]
-
-    def negative_determinants(self) -> Array:
-        """1 for each block that has one, and else 0."""
-        exchanged = self._exchanges != np.arange(len(self._exchanges[0]))
-        return (exchanged.sum(axis=1) + (self._diagonals < 0).sum(axis=1)) % 2
-
-    def negative_pivots(self) -> int:
-        return int(self.negative_determinants().sum())
-
-
-class _Condensed:
-    """Two fields that meet only within a node. The first has no links, and eliminating it halves the blocks.
-
-    It alone may cause a feedback.
-    """
-
-    def __init__(self, bands: Array, feedback: Feedback | None, ties: _Ties) -> None:
-        half = bands.shape[2] // 2
-        effect, cause = feedback or Feedback(*np.zeros((2, *bands.shape[:2])))
-        self._cause = np.ascontiguousarray(cause[:, ::2])
-        self._effect = effect[:, 1::2]
-        self._local = local = _Columns(np.ascontiguousarray(bands[:, ::2, ::2]), Feedback(effect[:, ::2], self._cause))
-        self._into_local = np.ascontiguousarray(bands[:, ::2, half + 1])
-        self._from_local = np.ascontiguousarray(bands[:, 1::2, half - 1])
-        blocks = _full(np.ascontiguousarray(bands[:, 1::2, ::2]))
-        left = (self._effect - self._from_local * local.response) / local.pivots
-        work = np.empty((blocks.shape[1] + 1, blocks.shape[1]))
-        kernels.condense(local.factors, self._into_local, self._from_local, left, self._cause, blocks, work)
-        self._linked = _Blocks(blocks, _Ties(ties.backwards[:, 1::2], ties.forwards[:, 1::2], ties.means))
-
-    def approximate(self, right: Array) -> Array:
-        local = self._local.approximate(right[:, ::2])
-        passed_on = self._from_local * local + self._effect * _dots(self._cause, local)
-        linked = self._linked.approximate(right[:, 1::2] - passed_on)
-        right[:, ::2] = self._local.approximate(right[:, ::2] - self._into_local * linked)
-        right[:, 1::2] = linked
-        return right
-
-    def negative_pivots(self) -> int:
-        return int(np.sum(self._linked.negative_determinants() != (self._local.pivots[:, 0] < 0)))
+def _invert(blocks: Array, backwards: Array, forwards: Array) -> int:
+    """In place, as a chain with these ties, if there are any. Returns how many have a negative determinant."""
+    signs = np.empty(len(blocks))
+    kernels.invert_chain(blocks, backwards, forwards, signs, np.empty(blocks.shape[1], dtype=np.int64))
+    return int((signs < 0).sum())
 
 
 def _full(bands: Array) -> Array:
-    blocks = np.zeros((len(bands), bands.shape[1], bands.shape[1]))
+    blocks = np.empty((len(bands), bands.shape[1], bands.shape[1]))
     kernels.spread_bands(bands, blocks)
     return blocks

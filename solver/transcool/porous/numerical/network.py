@@ -11,8 +11,10 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 from transcool.geometry.laplacian import Matrix
 from transcool.interface import Array, Indices
 from transcool.jit import kernel_array
+from transcool.limits import MAX_COUPLED_COLUMNS
 from transcool.parallel import Communicator
 from transcool.porous.numerical.kernels.linear import Links, add_conductances, add_outflows
+from transcool.threads import in_pieces
 
 
 class Halo:
@@ -31,7 +33,7 @@ class Halo:
 
     def positions(self, rows: Indices) -> Indices:
         """Where these rows stand in what is fetched."""
-        return np.searchsorted(self.needed, rows)
+        return rows if self._comm.size == 1 else np.searchsorted(self.needed, rows)
 
     def fetch(self, own: Array) -> Array:
         """The needed rows, from each rank's own."""
@@ -71,6 +73,10 @@ class LateralDiffusion(NamedTuple):
     fields: int
     """How many unknowns a node has. They are interleaved."""
 
+    def of_the_second_field(self) -> "LateralDiffusion":
+        """Of two."""
+        return LateralDiffusion(kernel_array(self.conductance[:, 1::2]), kernel_array(self.basis[:, 1::2]), fields=1)
+
 
 class LateralAdvection(NamedTuple):
     """What a flow carries through each link, for a unit of the value at its own and at its far end."""
@@ -98,45 +104,57 @@ class Network:
         self.count = len(areas)
         self._laplacians = laplacians
         self._areas = areas
-        pattern: Matrix = sum(abs(laplacian) for laplacian in laplacians)
-        self._pattern: Matrix = (pattern - diags_array(pattern.diagonal())).tocsr()
-        self._pattern.eliminate_zeros()
-        self._pattern.sort_indices()
         share = comm.share(self.count)
         own = np.arange(share.start, share.stop)
-        rows = self._pattern[share]
+        pattern = _pattern_of(laplacians)
+        self.chain = _chain_of(pattern)
+        """The place of each column in a row where only neighbours are linked, if there is one."""
+        rows = pattern[share]
         self._starts = rows.indptr.astype(np.int64)
-        self.column: Indices = np.repeat(np.arange(len(own)), np.diff(self._starts))
-        """For each link, the one among this rank's columns that it leaves."""
         self.target: Indices = rows.indices.astype(np.int64)
         """For each link, the one among all columns that it leads to."""
         self._halo = Halo(np.r_[own, self.target], self.count, comm)
         self._own = self._halo.positions(own)
         self._other = self._halo.positions(self.target)
-        origin = own[self.column]
-        self.share: Array = areas[self.target] / (areas[origin] + areas[self.target])
-        """For each link, the weight of its own end in a value on the edge that it crosses."""
+        origin = np.repeat(own, np.diff(self._starts))
         self._shapes = np.zeros((len(origin), len(laplacians)))
         for depth, laplacian in enumerate(laplacians if len(origin) else ()):
-            self._shapes[:, depth] = -laplacian[origin, self.target] / (1 - self.share)
+            self._shapes[:, depth] = -laplacian[origin, self.target] * (1 + areas[self.target] / areas[origin])
         self._links = Links(self._starts, self._own, self._other, self._shapes)
+
+    @cached_property
+    def column(self) -> Indices:
+        """For each link, the one among this rank's columns that it leaves."""
+        return np.repeat(np.arange(len(self._own)), np.diff(self._starts))
+
+    @cached_property
+    def share(self) -> Array:
+        """For each link, the weight of its own end in a value on the edge that it crosses."""
+        far = self._areas[self.target]
+        return far / (self._areas[self.comm.share(self.count)][self.column] + far)
 
     def outflows(self, diffusion: LateralDiffusion, values: Array) -> Array:
         """What each node loses to its neighbours."""
-        return self.conduction(diffusion)(values)
+        if not self.first_is_local(diffusion):
+            return self.conduction(diffusion)(values)
+        outflows = np.zeros(values.shape)
+        outflows[:, 1::2] = self.conduction(diffusion.of_the_second_field())(values[:, 1::2])
+        return outflows
 
     def conduction(self, diffusion: LateralDiffusion) -> Callable[[Array], Array]:
-        """The same as a function of the values, for diffusion that serve many times."""
-        linked = slice(1, None, 2) if self.first_is_local(diffusion) else slice(None)
-        resistance = self._resistances(diffusion._replace(conductance=diffusion.conductance[:, linked]))
-        return partial(self._outflows, linked, kernel_array(diffusion.basis[:, linked]), kernel_array(resistance))
+        """The same as a function of the values, for a diffusion that serves many times."""
+        return partial(self._outflows, kernel_array(diffusion.basis), kernel_array(self._resistances(diffusion)))
 
-    def _outflows(self, linked: slice, basis: Array, resistance: Array, values: Array) -> Array:
-        lost = np.zeros((len(values), basis.shape[1]))
-        add_outflows(self._links, basis, resistance, kernel_array(self._halo.fetch(values[:, linked])), lost)
-        outflow = np.zeros(values.shape)
-        outflow[:, linked] = lost
-        return outflow
+    def _outflows(self, basis: Array, resistance: Array, values: Array) -> Array:
+        lost = np.zeros(values.shape)
+        known = kernel_array(self._halo.fetch(values))
+
+        def add(piece: slice) -> None:
+            links = self._links._replace(starts=self._starts[piece.start :], own=self._own[piece])
+            add_outflows(links, basis, resistance, known, lost[piece])
+
+        in_pieces(add, *values.shape)
+        return lost
 
     def first_is_local(self, diffusion: LateralDiffusion) -> bool:
         """Whether the first of two fields conducts nowhere."""
@@ -169,31 +187,27 @@ class Network:
         areas = self._areas[self._halo.needed, None]
         return areas / np.maximum(self._halo.fetch(diffusion.conductance), 1e-200)
 
-    @cached_property
-    def chain(self) -> Indices | None:
-        """The place of each column in a row where only neighbours are linked, if there is one."""
-        if np.diff(self._pattern.indptr).max() > 2:
-            return None
-        place = np.argsort(reverse_cuthill_mckee(self._pattern, symmetric_mode=True))
-        links = self._pattern.tocoo()
-        return place if np.all(np.abs(place[links.row] - place[links.col]) == 1) else None
+    @property
+    def is_solved_directly(self) -> bool:
+        """Whether its columns form a line that is short enough for each rank to eliminate. Others take multigrid."""
+        return self.count <= MAX_COUPLED_COLUMNS and self.chain is not None
 
     @cached_property
     def coarsening(self) -> Coarsening | None:
-        """By Ruge and Stüben's algebraic multigrid, on the Laplacian of the hot face. None if nothing is linked."""
-        from pyamg.classical.interpolate import direct_interpolation
-        from pyamg.classical.split import RS
+        """By smoothed aggregation (Vaněk, Mandel and Brezina, 1996) on the hot face. None if nothing is linked."""
+        from pyamg.aggregation.aggregate import standard_aggregation
         from pyamg.strength import classical_strength_of_connection
 
         laplacian = self._laplacians[0].copy()
         laplacian.indices = laplacian.indices.astype(np.int32)
         laplacian.indptr = laplacian.indptr.astype(np.int32)
         strength = classical_strength_of_connection(laplacian, theta=0.25, norm="min")
-        kept = RS(strength)
-        if not 0 < kept.sum() < self.count:
+        strong = (-laplacian * (strength + strength.T > 0)).maximum(0).tocsr()
+        aggregates = csr_array(standard_aggregation(strong)[0], dtype=float)
+        if not aggregates.nnz:
             return None
-        interpolation = abs(direct_interpolation(laplacian, strength, kept))
-        interpolation = diags_array(1 / np.maximum(interpolation @ np.ones(kept.sum()), 1e-200)) @ interpolation
+        neighbours = diags_array(1 / np.maximum(strong.sum(axis=1), 1e-200)) @ strong
+        interpolation = (aggregates + 2 * neighbours @ aggregates) / 3
         areas = interpolation.T @ self._areas
         laplacians = [(interpolation.T @ fine @ interpolation).tocsr() for fine in self._laplacians]
         average = diags_array(1 / areas) @ interpolation.T @ diags_array(self._areas)
@@ -202,3 +216,20 @@ class Network:
             SharedMatrix(average, self.comm),
             SharedMatrix(interpolation, self.comm),
         )
+
+
+def _pattern_of(laplacians: Sequence[Matrix]) -> Matrix:
+    """It has an entry for each link that any of them has."""
+    pattern: Matrix = sum(abs(laplacian) for laplacian in laplacians)
+    pattern = (pattern - diags_array(pattern.diagonal())).tocsr()
+    pattern.eliminate_zeros()
+    pattern.sort_indices()
+    return pattern
+
+
+def _chain_of(pattern: Matrix) -> Indices | None:
+    if np.diff(pattern.indptr).max() > 2:
+        return None
+    place = np.argsort(reverse_cuthill_mckee(pattern, symmetric_mode=True))
+    links = pattern.tocoo()
+    return place if np.all(np.abs(place[links.row] - place[links.col]) == 1) else None

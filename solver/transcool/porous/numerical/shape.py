@@ -9,6 +9,7 @@ import numpy as np
 from numpy.polynomial import chebyshev, legendre
 from numpy.typing import NDArray
 from scipy.sparse import csr_array, diags_array
+from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from transcool.case import WallCase
 from transcool.errors import InputError
@@ -40,15 +41,19 @@ _PARTS = 7.0
 _MOST_PARTS = 8
 
 
-class _Split(NamedTuple):
-    """Between the faces and the several columns beneath each."""
+class _Faces(NamedTuple):
+    """Between the faces and the columns, where those are more, or stand in another order."""
 
     spread: SharedMatrix
     means: SharedMatrix
+
+
+class _Split(NamedTuple):
+    """Of each of this rank's columns: the number of its face, its share of that, and the case's x of its own centre."""
+
     face: Array
     weight: Array
     x: Array
-    """Of each of this rank's columns: the number of its face, its share of that, and the case's x of its own centre."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,11 +74,12 @@ class Shape:
     network: Network | None = None
     """None where the columns are independent."""
     narrowest: float | None = None
-    """The least distance between linked columns of the whole wall, m."""
+    """On a line, whose load may be singular at an edge: the least distance between linked columns, m."""
     link_gradients: Array | None = None
     """On a line: takes the falls across a column's links to the gradient along the hot face, 1/m."""
     smoothing: SharedMatrix | None = None
     """With cross-flow: takes the gas's pressure on the faces to that which the columns' coolant feels."""
+    faces: _Faces | None = None
     split: _Split | None = None
 
     @cached_property
@@ -98,15 +104,15 @@ class Shape:
 
     def on_columns(self, values: Array) -> Array:
         """The faces' values, for each column beneath them. This and the next two are collective."""
-        return values if self.split is None else self.split.spread @ values
+        return values if self.faces is None else self.faces.spread @ values
 
     def on_faces(self, values: Array) -> Array:
         """The mean of the columns' values over each face."""
-        return values if self.split is None else self.split.means @ values
+        return values if self.faces is None else self.faces.means @ values
 
     def face_means(self, values: Array) -> Array:
         """For each column, that mean over its face."""
-        return self.on_columns(self.on_faces(values))
+        return self.on_columns(self.on_faces(values)) if self.split else values
 
     def stretches_along(self, depths: Array) -> Array:
         """On a line: a column's length along it at each depth, over that at the hot face."""
@@ -151,25 +157,40 @@ def shape_of(
     curvature = _checked_curvature(case, surface, sides, case.thickness_at(x)) if case.curved else None
     if not (linked and len(sides.shared)):
         return replace(shape, curvature=curvature)
-    if case.model.porous != "2d":
-        return _linked(replace(shape, curvature=curvature), surface, sides, x)
 
-    parts, face = _parts(surface, _part_counts(case, surface, sides))
+    parts, face = _columns_under(case, surface, sides)
     share = comm.share(len(parts))
     own = face[share]
     shape = Shape(case, x[own], parts.areas[share], passable[own], surface.part(own).place, comm)
-    part_x = x[face] + _ahead(case, surface, parts, face)
+    part_x = x[face]
     spread = csr_array((np.ones(len(face)), (np.arange(len(face)), face)))
-    if len(parts) > len(surface):
-        weight = parts.areas / surface.areas[face]
+    weight = parts.areas / surface.areas[face]
+    if parts is not surface:
         means = SharedMatrix(spread.T @ diags_array(weight), comm)
-        split = _Split(SharedMatrix(spread, comm), means, own.astype(float), weight[share], part_x[share])
-        shape = replace(shape, split=split)
+        shape = replace(shape, faces=_Faces(SharedMatrix(spread, comm), means))
+    if len(parts) > len(surface):
+        part_x += _ahead(case, surface, parts, face)
+        shape = replace(shape, split=_Split(own.astype(float), weight[share], part_x[share]))
     if curvature:
         shape = replace(shape, curvature=Curvature(curvature.values[face], curvature.directions[face]))
-    part_sides = sides_of(parts)
-    smoothing = spread @ smoothing_matrix(sides, _FINEST_PRESSURE * case.thickness)
-    return _with_cross_flow(_linked(shape, parts, part_sides, part_x), part_sides, smoothing)
+    part_sides = sides if parts is surface else sides_of(parts)
+    shape = _linked(shape, parts, part_sides, part_x)
+    if case.model.porous != "2d":
+        return shape
+    return _with_cross_flow(shape, part_sides, spread @ smoothing_matrix(sides, _FINEST_PRESSURE * case.thickness))
+
+
+def _columns_under(case: WallCase, surface: Surface, sides: Sides) -> tuple[Surface, Indices]:
+    """The hot faces of linked columns, and the surface's face that each belongs to."""
+    if case.model.porous == "2d":
+        return _parts(surface, _part_counts(case, surface, sides))
+    if surface.dimension == 2:
+        return surface, np.arange(len(surface))
+    # A mesh may come in any order. In this one, neighbours lie close in memory and mostly on one rank.
+    links = (sides.face[sides.shared], sides.face[sides.twin[sides.shared]])
+    graph = csr_array((np.ones(len(sides.shared)), links), shape=(len(surface),) * 2)
+    order = reverse_cuthill_mckee(graph, symmetric_mode=True).astype(np.int64)
+    return surface.part(order), order
 
 
 def _ahead(case: WallCase, surface: Surface, parts: Surface, face: Indices) -> Array:
@@ -246,7 +267,8 @@ def _linked(shape: Shape, surface: Surface, sides: Sides, x: Array) -> Shape:
         depths = _depths(case, case.layer_thicknesses(x), case.thickness * (1 - _SAMPLES[1:]) / 2)
         laplacians += [laplacian.matrix(curvature.conduction_tensors(depth)) for depth in depths.T]
     network = Network(laplacians, surface.areas, shape.comm)
-    return replace(shape, network=network, narrowest=2 * float(sides.distance[sides.shared].min()))
+    narrowest = 2 * float(sides.distance[sides.shared].min()) if surface.dimension == 2 else None
+    return replace(shape, network=network, narrowest=narrowest)
 
 
 def _with_cross_flow(shape: Shape, sides: Sides, smoothing: Matrix) -> Shape:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from transcool.case import WallCase
 from transcool.errors import SolutionError
 from transcool.interface import Array, Loads, Response
-from transcool.nonlinear import EXACT, NEAR, Progress, finished
+from transcool.nonlinear import BALANCED, EXACT, NEAR, Progress, finished
 from transcool.porous.numerical import findings, pseudo_time
 from transcool.porous.numerical.body import Body
 from transcool.porous.numerical.energy import Energy, heating_of
@@ -60,6 +60,8 @@ class NumericalWall:
     def solve(self, loads: Loads, robin: Robin | None = None, tolerance: float = EXACT) -> Columns:
         """It implements `Wall`. Of several steady states it finds the one that the wall would reach from its last."""
         problem = self._problem(loads, robin)
+        if self.shape.network and not self.shape.network.is_solved_directly:
+            tolerance = max(tolerance, BALANCED)  # Under multigrid each further digit costs as much as the first.
         cold = self.state is None
         state = self.state or self._uniform_state(problem, problem.supply.temperature)
         state, evaluation = self._solved(problem, state, tolerance, marches=cold and self.redistributes)
@@ -165,18 +167,17 @@ class NumericalWall:
         """The conditions on the faces, as the columns beneath them feel them."""
         shape = self.shape
         loads, robin = scaled(problem.loads, problem.robin, self._case.model.heat_flux_factor)
-        supply = problem.supply
+        felt = shape.on_columns(loads.pressure)
         if shape.smoothing is not None:
             highest = shape.comm.max(loads.pressure)
-            felt = np.maximum(
-                highest + shape.smoothing @ (loads.pressure - highest), shape.on_columns(loads.pressure) / 2
-            )
-            loads = Loads(felt, shape.on_columns(loads.heat_flux))
-            robin = robin and Robin(
-                shape.on_columns(robin.coefficient), shape.on_columns(robin.temperature), robin.blown
-            )
-            supply = replace(supply, mass_flux=shape.on_columns(supply.mass_flux))
-        return replace(problem, loads=loads, robin=robin, supply=supply)
+            felt = np.maximum(highest + shape.smoothing @ (loads.pressure - highest), felt / 2)
+        return replace(
+            problem,
+            loads=Loads(felt, shape.on_columns(loads.heat_flux)),
+            robin=robin
+            and Robin(shape.on_columns(robin.coefficient), shape.on_columns(robin.temperature), robin.blown),
+            supply=replace(problem.supply, mass_flux=shape.on_columns(problem.supply.mass_flux)),
+        )
 
     def _columns_of(self, state: WallState, evaluation: Evaluation, gas_pressure: Array, examined: bool) -> Columns:
         """The public record of a solved state."""

@@ -12,6 +12,7 @@ from transcool.jit import kernel_array
 from transcool.properties.coolant import CoolantState
 from transcool.properties.fluids.store import table_of
 from transcool.properties.fluids.table import FluidTable, look_up
+from transcool.threads import in_pieces
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,8 @@ class RealCoolant:
         temperatures = kernel_array(np.ravel(temperature))
         pressures = kernel_array(np.ravel(pressure))
         rows = np.empty((len(CoolantState._fields), len(temperatures)))
-        look_up(table.temperature, table.pressure, table.coefficients, temperatures, pressures, rows)
+        arrays = (table.temperature, table.pressure, table.coefficients, temperatures, pressures, rows)
+        in_pieces(lambda piece: look_up(*arrays, piece.start, piece.stop), len(temperatures))
         return CoolantState(*rows.reshape(len(rows), *np.shape(temperature)))
 
     def check(self, temperature: Array, pressure: Array, place: Callable[[int], str]) -> None:

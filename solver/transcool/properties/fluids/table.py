@@ -119,13 +119,20 @@ def _across_pressure(patch: Array, quantity: int, weights: Four) -> Four:
 
 @compiled(fastmath={"contract"}, _nrt=False, nogil=True)
 def look_up(
-    temperature_axis: Axis, pressure_axis: Axis, coefficients: Array, temperature: Array, pressure: Array, out: Array
+    temperature_axis: Axis,
+    pressure_axis: Axis,
+    coefficients: Array,
+    temperature: Array,
+    pressure: Array,
+    out: Array,
+    first: int,
+    end: int,
 ) -> None:
-    """Fill a row of `out` for each field of `CoolantState`.
+    """Fill a row of `out` for each field of `CoolantState`, at the points from the `first` to before the `end`.
 
     Beyond the table its values hold, but the enthalpy goes on along its tangent in T, as does a hot flow work.
     """
-    for point in range(len(temperature)):
+    for point in range(np.uint64(first), np.uint64(end)):
         t = _weights(temperature_axis, temperature[point])
         p = _weights(pressure_axis, pressure[point])
         patch = coefficients[p.first :, t.first :]

@@ -10,8 +10,9 @@ import numpy as np
 
 from transcool.interface import Array, Indices
 from transcool.jit import compiled, kernel_array
+from transcool.porous.numerical.kernels.element import inlined
 
-_kernel = compiled(fastmath={"contract", "reassoc"}, _nrt=False)
+_kernel = compiled(fastmath={"contract", "reassoc"}, _nrt=False, nogil=True)
 _ordered_kernel = compiled(fastmath={"contract"}, _nrt=False, nogil=True)
 
 
@@ -115,6 +116,59 @@ def add_conductances(links: Links, basis: Array, resistance: Array, total: Array
                     total[column, row] += shape * basis[sample, row] / (resistance[here, row] + resistance[there, row])
 
 
+@_ordered_kernel
+def invert_chain(blocks: Array, backwards: Array, forwards: Array, signs: Array, exchanges: Indices) -> None:
+    """Invert each block in place, once the one before it has been eliminated, and note its determinant's sign.
+
+    The ties to the block before and the one after are diagonal. Without any, each block stands alone.
+    """
+    columns, rows, _ = blocks.shape
+    for column in range(columns):
+        block = blocks[column]
+        if 0 < column < len(backwards):
+            for row in range(rows):
+                tie = backwards[column, row]
+                for other in range(rows):
+                    block[row, other] -= tie * blocks[column - 1, row, other] * forwards[column - 1, other]
+        signs[column] = _invert(block, exchanges)
+
+
+@inlined
+def _invert(block: Array, exchanges: Indices) -> float:
+    """By Gauss and Jordan. It seeks each pivot within its row, so that the scale of an equation does not matter."""
+    rows = len(block)
+    sign = 1.0
+    for step in range(rows):
+        pivots = block[step]
+        best = step
+        for other in range(step + 1, rows):
+            if abs(pivots[np.uint64(other)]) > abs(pivots[np.uint64(best)]):
+                best = other
+        exchanges[step] = best
+        if best != step:
+            sign = -sign
+            for row in range(rows):
+                block[row, step], block[row, best] = block[row, best], block[row, step]
+        inverse = 1 / pivots[step]
+        sign = -sign if inverse < 0 else sign
+        pivots[step] = 1.0
+        for other in range(rows):
+            pivots[other] *= inverse
+        for row in range(rows):
+            entries = block[row]
+            factor = entries[step]
+            if row != step and factor != 0:
+                entries[step] = 0.0
+                for other in range(rows):
+                    entries[other] -= factor * pivots[other]
+    for step in range(rows - 1, -1, -1):
+        best = exchanges[step]
+        if best != step:
+            for other in range(rows):
+                block[step, other], block[best, other] = block[best, other], block[step, other]
+    return sign
+
+
 @_kernel
 def substitute_chain(inverses: Array, backwards: Array, forwards: Array, vector: Array, scratch: Array) -> None:
     """Solve a factorised chain of columns, whose ties to the one before and the one after are diagonal."""
@@ -139,11 +193,13 @@ def substitute_chain(inverses: Array, backwards: Array, forwards: Array, vector:
 
 @_kernel
 def spread_bands(bands: Array, blocks: Array) -> None:
-    """Write the columns' bands into full matrices of zeros."""
+    """Write the columns' bands into full matrices."""
     columns, rows, width = bands.shape
     half = width // 2
     for column in range(columns):
         for row in range(rows):
+            for other in range(rows):
+                blocks[column, row, other] = 0.0
             for other in range(max(row - half, 0), min(row + half + 1, rows)):
                 blocks[column, row, other] = bands[column, row, half + other - row]
 
@@ -152,7 +208,8 @@ def spread_bands(bands: Array, blocks: Array) -> None:
 def condense(factors: Array, into: Array, back: Array, left: Array, right: Array, blocks: Array, work: Array) -> None:
     """Take (back + left rightᵀ) × inverse × into off each block.
 
-    The inverse is that of the factorised bands, and `back` and `into` are diagonals. `work` has one row more.
+    The inverse is that of the factorised bands, and `back` and `into` are diagonals. `left` and `right` may be empty.
+    `work` has one row more than a block.
     """
     columns, rows, width = factors.shape
     half = width // 2
@@ -173,7 +230,9 @@ def condense(factors: Array, into: Array, back: Array, left: Array, right: Array
             for other in range(rows):
                 work[row, other] *= factors[column, row, half]
                 blocks[column, row, other] -= back[column, row] * work[row, other]
+        for row in range(rows if len(left) else 0):
+            for other in range(rows):
                 work[rows, other] += right[column, row] * work[row, other]
-        for row in range(rows):
+        for row in range(rows if len(left) else 0):
             for other in range(rows):
                 blocks[column, row, other] -= left[column, row] * work[rows, other]
