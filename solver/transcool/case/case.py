@@ -1,7 +1,8 @@
 """A whole case, checked as it is built."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from typing import Any, get_args
@@ -21,11 +22,20 @@ from transcool.case.wall import Coolant, Layer, Material, Radiation, Sample
 from transcool.case.wall_case import WallCase
 from transcool.case.zones import Zone
 from transcool.errors import InputError, suggest
+from transcool.logs import noting_warnings
 
 _log = logging.getLogger(__name__)
 
 _IN_TIME = ("coolant", "zone", "hot_gas")
 """The tables whose values may vary in time."""
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How a case came to be, for its report. It plays no part in comparing cases."""
+
+    path: str | None = field(default=None, compare=False)
+    warnings: tuple[str, ...] = field(default=(), compare=False)
 
 
 class Case(Table):
@@ -52,13 +62,16 @@ class Case(Table):
     model: Model = Model()
     coupling: Coupling = Coupling()
     uncertainty: Uncertainty | None = None
+    _reading: Reading = Reading()
 
     def __init__(self, /, **tables: Any) -> None:
         from transcool.case.plausibility import implausible_values
 
-        self._take(tables)
-        for warning in implausible_values(self):
-            _log.warning("%s", warning)
+        with noting_warnings() as warnings:
+            self._take(tables)
+            for warning in implausible_values(self):
+                _log.warning("%s", warning)
+        self._reading = Reading(None, tuple(warnings))
 
     def _take(self, tables: Mapping[str, Any]) -> None:
         from transcool.case.beside import with_files_read
@@ -91,12 +104,29 @@ class Case(Table):
         """
         from transcool.case.plausibility import implausible_values
 
-        case = variant(self, values)
-        known = set(implausible_values(self))
-        for warning in implausible_values(case, changed=values):
-            if warning not in known:
-                _log.warning("%s", warning)
-        return case
+        with noting_warnings() as warnings:
+            case = variant(self, values)
+            known = set(implausible_values(self))
+            for warning in implausible_values(case, changed=values):
+                if warning not in known:
+                    _log.warning("%s", warning)
+        return read_as(self, case, warnings)
+
+
+def reading_of(case: Case) -> Reading:
+    """The file that a user's case came from, and the warnings that it got."""
+    return case._reading
+
+
+def read_as(original: Case, changed: Case, warnings: Sequence[str] = ()) -> Case:
+    """`changed` with the reading of `original`: less the warnings that the change has mended, and with some more."""
+    from transcool.case.plausibility import implausible_values
+
+    mended = tuple(set(implausible_values(original)) - set(implausible_values(changed)))
+    kept = [warning for warning in original._reading.warnings if not warning.endswith(mended)]
+    case = changed.model_copy()
+    case._reading = Reading(original._reading.path, (*kept, *warnings))
+    return case
 
 
 def case_of(tables: Mapping[str, Any]) -> Case:

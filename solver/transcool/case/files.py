@@ -11,13 +11,14 @@ from typing import Any
 import tomli_w
 
 from transcool.case.beside import stored_files, with_files_read
-from transcool.case.case import Case, case_of, override
+from transcool.case.case import Case, Reading, case_of, override
 from transcool.case.entries import Entries
 from transcool.case.hot_gas import CONSTANTS
 from transcool.case.pasted import parse_toml
 from transcool.case.plausibility import implausible_values
 from transcool.errors import InputError
 from transcool.limits import MAX_SETTINGS_BYTES
+from transcool.logs import noting_warnings
 from transcool.text import naming, read_text
 
 _log = logging.getLogger(__name__)
@@ -36,6 +37,13 @@ def load_case(path: str | PathLike[str], overrides: Mapping[str, Any] | None = N
     Raises:
         InputError: If the file cannot be read, or has faults. The message lists them all.
     """
+    with noting_warnings() as warnings:
+        case = _read_case(path, overrides)
+    case._reading = Reading(str(Path(path)), tuple(warnings))
+    return case
+
+
+def _read_case(path: str | PathLike[str], overrides: Mapping[str, Any] | None) -> Case:
     text = read_text(Path(path), MAX_SETTINGS_BYTES)
     with naming(Path(path)):
         tables = parse_toml(text)

@@ -1,5 +1,7 @@
 """The libraries whose data a case rests on. Another version of one may give another result."""
 
+from functools import cache
+
 from transcool.case.case import Case
 
 
@@ -12,6 +14,7 @@ def library_versions(case: Case) -> dict[str, str]:
     return {name: _installed(name) for name, used in is_used.items() if used}
 
 
+@cache
 def _installed(name: str) -> str:
     from importlib.metadata import version  # It is slow to import, and most cases use neither library.
 

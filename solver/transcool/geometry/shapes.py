@@ -283,10 +283,16 @@ def shape_of(hot_gas: HotGas) -> WallShape:
 def contour_wall(contour: Contour, gas_above: bool) -> ContourWall:
     """The wall along a contour. Warns where its points leave the shape in doubt."""
     wall = ContourWall(contour, gas_above)
-    if wall.largest_move.distance > _NOTABLE_MOVE * max(wall.size, 1e-6):
-        _log.warning(
-            "hot_gas.contour: %s: smoothing moves the wall by %.2g mm from the straight line between its points, at "
-            "x = %.4g m; add points there, on that line if the wall is straight",
-            *(contour.path, 1e3 * wall.largest_move.distance, wall.largest_move.x),
-        )
+    for doubt in doubts_of_shape(contour, wall):
+        _log.warning("%s", doubt)
     return wall
+
+
+def doubts_of_shape(contour: Contour, wall: ContourWall) -> list[str]:
+    """The warnings of `contour_wall`, which logs them only when a process first meets the contour."""
+    move = wall.largest_move
+    doubt = (
+        f"hot_gas.contour: {contour.path}: smoothing moves the wall by {1e3 * move.distance:.2g} mm from the straight "
+        f"line between its points, at x = {move.x:.4g} m; add points there, on that line if the wall is straight"
+    )
+    return [doubt] if move.distance > _NOTABLE_MOVE * max(wall.size, 1e-6) else []
