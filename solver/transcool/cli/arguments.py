@@ -89,7 +89,7 @@ def build_parser() -> ArgumentParser:
 def add_output_options(command: ArgumentParser) -> None:
     """The options of every command that computes."""
     command.add_argument("--out", type=Path, default=Path("output"), metavar="DIR", help="default: output")
-    command.add_argument("--no-plots", dest="plots", action="store_false", help="draw no pictures")
+    command.add_argument("--no-plots", dest="plots", action="store_false", help="write no pictures and no report")
 
 
 def _add_workers_option(command: ArgumentParser) -> None:

@@ -3,10 +3,11 @@
 import os
 from argparse import Namespace
 from collections.abc import Callable
+from pathlib import Path
 from typing import TYPE_CHECKING
 
-from transcool.cli import report
-from transcool.cli.loads import read_given, read_if_given, show_origins
+from transcool.cli import printing
+from transcool.cli.loads import read_if_given
 from transcool.cli.progress import showing_progress
 from transcool.errors import InputError, SolutionError
 from transcool.gallery import example_files
@@ -36,35 +37,31 @@ def init(arguments: Namespace) -> None:
                 file.write(text)
         except OSError as error:
             raise InputError(f"{path}: cannot be written ({error.strerror}); name another folder") from None
-    report.show_new_case(arguments.folder / "case.toml", list(texts))
+    printing.show_new_case(arguments.folder / "case.toml", list(texts))
 
 
 def run(arguments: Namespace) -> None:
-    with showing_progress():
+    with showing_progress(log_into=arguments.out):
         case = _case(arguments)
-        from transcool import coupling
         from transcool.io.results import check_results_folder, write_results
+        from transcool.studies import running
 
         check_results_folder(arguments.out, case, arguments.plots)
-        result = coupling.run(case)
+        result = running.run(case)
         write_results(result, arguments.out, plots=arguments.plots)
-    report.conclude(result, arguments.out)
+    printing.conclude(result, arguments.out)
 
 
 def wall(arguments: Namespace, comm: Communicator) -> None:
-    with showing_progress(comm.leads):
-        from transcool.io.results import check_results_folder, write_results
+    def study(case: "Case", loads: "LoadFile | None") -> "Result":
         from transcool.studies.running import loads_for, solve_under
 
+        assert loads is not None
         with comm.together():
-            case = _case(arguments)
-            loads = loads_for(case, read_given(arguments))
-        check_results_folder(arguments.out, case, arguments.plots, comm, gas=False, history=False)
-        result = solve_under(case, loads, comm)
-        write_results(result, arguments.out, plots=arguments.plots)
-    if comm.leads:
-        show_origins(loads, case)
-    report.conclude(result, arguments.out, speaks=comm.leads)
+            checked = loads_for(case, loads)
+        return solve_under(case, checked, comm)
+
+    _carry_out(study, arguments, comm, samples=False)
 
 
 def size(arguments: Namespace, comm: Communicator = ALONE) -> None:
@@ -90,32 +87,31 @@ def _carry_out(
     study: Callable[["Case", "LoadFile | None"], "Result"], arguments: Namespace, comm: Communicator, *, samples: bool
 ) -> None:
     """A study that ends in one run. Where the ranks share `samples`, each has the whole of that run."""
-    with showing_progress(comm.leads):
+    with showing_progress(comm.leads, log_into=arguments.out):
         with comm.together():
             case = _case(arguments)
             loads = read_if_given(arguments)
         from transcool.io.folder import check_folder
+        from transcool.io.provenance import traced
         from transcool.io.results import check_results_folder, write_results
 
         check_results_folder(arguments.out, case, arguments.plots, comm, gas=loads is None, history=loads is None)
         check_folder(arguments.out, ["uncertainty.png"] * (samples and arguments.plots), comm)
-        result = study(case, loads)
+        result = traced(study)(case, loads)
         if samples:
             with comm.together():
                 if comm.leads:
                     write_results(result, arguments.out, plots=arguments.plots)
         else:
             write_results(result, arguments.out, plots=arguments.plots)
-    if comm.leads:
-        show_origins(loads, case)
-    report.conclude(result, arguments.out, speaks=comm.leads)
+    printing.conclude(result, arguments.out, speaks=comm.leads)
 
 
 def sweep(arguments: Namespace, comm: Communicator) -> None:
     vary = dict(arguments.vary)
     if len(vary) < len(arguments.vary):
         raise InputError("--vary names a key twice; give all its values in one --vary")
-    with showing_progress(comm.leads):
+    with showing_progress(comm.leads, log_into=arguments.out):
         with comm.together():
             case = _case(arguments)
             loads = read_if_given(arguments)
@@ -123,8 +119,9 @@ def sweep(arguments: Namespace, comm: Communicator) -> None:
 
         rows = sweep_on(comm, case, vary, arguments.out, arguments.workers, arguments.plots, loads)
     if comm.leads:
-        show_origins(loads, case)
-        report.show_sweep(rows, list(vary), arguments.out)
+        if loads:
+            printing.show_origins(loads.path, loads.origins_on(case))
+        printing.show_sweep(rows, list(vary), arguments.out)
     if not any(row["converged"] for row in rows):
         raise SolutionError(f"No point of the sweep has a solution. The first failed so: {rows[0]['failure']}")
 
@@ -133,28 +130,33 @@ def fit(arguments: Namespace) -> None:
     vary = dict(arguments.vary)
     if len(vary) < len(arguments.vary):
         raise InputError("--vary names a key twice; give each one once")
-    with showing_progress():
+
+    def study(case: "Case", data: Path, loads: "LoadFile | None") -> "Result":
+        from transcool.studies.fitting import fit_quietly
+
+        return fit_quietly(case, data, vary, dict(arguments.errors), loads, arguments.workers)
+
+    with showing_progress(log_into=arguments.out):
         case = _case(arguments)
         loads = read_if_given(arguments)
         from transcool.io.folder import check_folder
+        from transcool.io.provenance import traced
         from transcool.io.results import check_results_folder, write_results
-        from transcool.studies.fitting import fit_quietly
 
         has_gas = loads is None and case.hot_gas is not None
         check_results_folder(arguments.out, case, arguments.plots, gas=has_gas, history=has_gas)
         check_folder(arguments.out, ["fit.csv", *["fit.png"] * arguments.plots])
-        result = fit_quietly(case, arguments.data, vary, dict(arguments.errors), loads, arguments.workers)
+        result = traced(study)(case, arguments.data, loads)
         write_results(result, arguments.out, plots=arguments.plots)
-    show_origins(loads, case)
-    report.show_fit(result, arguments.out)
+    printing.show_fit(result, arguments.out)
 
 
 def paper(arguments: Namespace) -> None:
-    with showing_progress():
+    with showing_progress(log_into=arguments.out):
         from transcool.studies.paper import repeat_paper
 
         comparisons = repeat_paper(arguments.out, arguments.plots)
-    report.show_paper(comparisons, arguments.out)
+    printing.show_paper(comparisons, arguments.out)
 
 
 def doctor(arguments: Namespace) -> None:
@@ -162,4 +164,4 @@ def doctor(arguments: Namespace) -> None:
         from transcool.cli.doctor import examine
 
         findings = examine()
-    report.show_findings(findings)
+    printing.show_findings(findings)

@@ -23,6 +23,8 @@ from transcool.properties.laws.seepage import ideal_flow_work, pore_mach_number
 from transcool.version import __version__
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from transcool.coupling.transient.record import Record
 
 _log = logging.getLogger(__name__)
@@ -49,8 +51,28 @@ class Domains:
 
 
 @dataclass(frozen=True)
+class Provenance:
+    """What a report says of a run beyond its case and its figures."""
+
+    files: Mapping[str, str] = field(default_factory=dict)
+    """The paths of its "Case", "Loads", "Data" and "preCICE" configuration, where it has them."""
+    origins: Mapping[str, str] = field(default_factory=dict)
+    """For each quantity of a file of loads, in words: its column, its unit and its sign."""
+    warnings: tuple[str, ...] = ("The warnings of this run were not recorded; see its log",)
+
+
+class TimeSeries(dict[str, Array]):
+    """Columns by name. A name that Python allows is an attribute too."""
+
+    def __getattr__(self, name: str) -> Array:
+        if name not in self:
+            raise AttributeError(f"There is no column {name!r}, but only {', '.join(self)}")
+        return self[name]
+
+
+@dataclass(frozen=True)
 class Result:
-    """The outcome of a run, in SI units."""
+    """The outcome of a run, in SI units. A notebook shows it as its verdict, its warnings and its summary."""
 
     case: Case
     """The case as it was run."""
@@ -61,6 +83,7 @@ class Result:
     history: Sequence[Step] = field(repr=False)
     """The rows of history.csv, with its columns as attributes."""
     _domains: Domains = field(repr=False)
+    _provenance: Provenance = field(default=Provenance(), repr=False, kw_only=True)
 
     @property
     def converged(self) -> bool:
@@ -99,14 +122,43 @@ class Result:
         return wall.surface.centres[wall.share, 0] if wall else np.empty(0)
 
     @property
-    def wall(self) -> GasWall | None:
-        """The gas along the lower wall: the columns of wall.csv."""
+    def gas(self) -> GasWall | None:
+        """The built-in gas along the wall, with the columns of wall.csv as attributes; None without that gas."""
         return self._domains.flow.wall if self._domains.flow else None
+
+    @property
+    def wall(self) -> GasWall | None:
+        """Another name for `gas`."""
+        return self.gas
+
+    @property
+    def transient(self) -> TimeSeries | None:
+        """The columns of transient.csv, as in `transient.time` or `transient["TC 1"]`; None for a steady run."""
+        if self._domains.record is None:
+            return None
+        rows = [row.cells for row in self._domains.record.rows]
+        return TimeSeries({name: np.array([row[name] for row in rows]) for name in rows[0]})
+
+    def plot(self) -> "Figure":
+        """Draw overview.png as a Matplotlib figure. A notebook shows it, and its `savefig` writes it in any format."""
+        from transcool.io.plots.overview import overview_figure
+
+        return overview_figure(self)
+
+    def _repr_html_(self) -> str:
+        from transcool.io.report import notebook_html
+
+        return notebook_html(self)
 
 
 def domains_of(result: Result) -> Domains:
     """The solved domains behind a result."""
     return result._domains
+
+
+def provenance_in(result: Result) -> Provenance:
+    """The files and the warnings behind a result."""
+    return result._provenance
 
 
 def make_result(

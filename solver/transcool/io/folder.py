@@ -22,6 +22,9 @@ from transcool.errors import InputError, SolutionError
 from transcool.parallel import ALONE, Communicator
 from transcool.threads import in_threads
 
+REPORT = "report.html"
+LOG = "transcool.log"
+
 _LEDGER = ".transcool-files.json"
 _STAGING = ".transcool-staging-"
 _LARGE_FILE = 1 << 26
@@ -43,11 +46,17 @@ def check_folder(folder: Path, names: Iterable[str], comm: Communicator = ALONE)
         _refuse_foreign(folder, names, _our_files(folder))
 
 
+def report_in(folder: Path) -> Path | None:
+    """The report of the folder's last results, if they have one."""
+    return folder / REPORT if REPORT in _our_files(folder, [REPORT]) else None
+
+
 @contextmanager
 def publishing(folder: Path, replaces: Iterable[str] = (), comm: Communicator = ALONE) -> Iterator[Path]:
     """A staging folder, whose files move into `folder` once the block has ended well.
 
-    Earlier files of ours that match a pattern in `replaces` are removed then, so that no two runs are mixed.
+    Earlier files of ours that match a pattern in `replaces` are removed then, so that no two runs are mixed. So are
+    the report and the log, which speak for the whole folder, unless it is only a log that is added.
     """
     staging = None
     try:
@@ -79,12 +88,16 @@ def _publish(staging: Path, folder: Path, replaces: list[str]) -> None:
         list(flushed)
     ours = _our_files(folder)
     _refuse_foreign(folder, fresh, ours)
+    outdated = [name for name in (REPORT, LOG) if name in ours and fresh.keys() != {LOG}]
     stale = [name for name in ours if name not in fresh and any(fnmatch(name, pattern) for pattern in replaces)]
     # The ledger goes first and knows the old and the new file, so that it is true even if the process is killed.
     ledger = {name: [files[name] for files in (fresh, ours) if name in files] for name in ours | fresh}
     (staging / _LEDGER).write_text(json.dumps(ledger, indent=1), encoding="utf-8")
     with _uninterrupted():
-        for name in [_LEDGER, *sorted(fresh, key=lambda name: name == "summary.json")]:
+        (staging / _LEDGER).replace(folder / _LEDGER)
+        for name in outdated:
+            (folder / name).unlink()
+        for name in sorted(fresh, key=lambda name: name in ("summary.json", REPORT)):
             (staging / name).replace(folder / name)
         for name in stale:
             (folder / name).unlink()
@@ -98,11 +111,12 @@ def _refuse_foreign(folder: Path, names: Iterable[str], ours: Container[str]) ->
         )
 
 
-def _our_files(folder: Path) -> dict[str, str]:
+def _our_files(folder: Path, among: Container[str] | None = None) -> dict[str, str]:
     """The fingerprint of each file that is still as transcool wrote it."""
     try:
         ledger = json.loads((folder / _LEDGER).read_text(encoding="utf-8"))
-        listed = [path for path in folder.iterdir() if path.name in ledger and path.is_file() and not path.is_symlink()]
+        named = [path for path in folder.iterdir() if path.name in ledger and path.name in (among or ledger)]
+        listed = [path for path in named if path.is_file() and not path.is_symlink()]
         return {path.name: found for path in listed if (found := _fingerprint(path)) in ledger[path.name]}
     except (OSError, ValueError, TypeError):
         return {}

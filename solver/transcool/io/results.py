@@ -12,7 +12,7 @@ from transcool.hotgas import GasFlow
 from transcool.interface import Array
 from transcool.io.comparison import comparison_of, write_comparison
 from transcool.io.fields import cut_layers, write_wall
-from transcool.io.folder import check_folder, publishing
+from transcool.io.folder import REPORT, check_folder, publishing
 from transcool.io.gas_files import write_gas_files
 from transcool.io.scatter import scatter_of
 from transcool.io.tables import write_json, write_numbers, write_rows
@@ -40,7 +40,7 @@ def check_results_folder(
             *_TRANSIENT_FILES * bool(case.transient),
             *_GAS_FILES * gas,
             *["history.csv"] * history,
-            *["overview.png"] * plots,
+            *["overview.png", REPORT] * plots,
         ],
         comm,
     )
@@ -52,7 +52,7 @@ def write_results(result: Result, out: str | PathLike[str], *, plots: bool = Tru
     Args:
         result: What `run`, `size`, `fit` or `uncertainty` returned.
         out: The folder. It is made if it is missing.
-        plots: Whether to draw overview.png, and a study's fit.png or uncertainty.png.
+        plots: Whether to draw the plots, and to write report.html, which holds them.
 
     Raises:
         InputError: If the folder cannot be used, or a file in the way is not an earlier result.
@@ -91,6 +91,10 @@ def write_results(result: Result, out: str | PathLike[str], *, plots: bool = Tru
                     write_rows(staging / "history.csv", [asdict(step) for step in result.history])
                 if flow:
                     write_gas_files(staging, flow)
+                if plots:  # Last, since it takes in every picture that is there.
+                    from transcool.io.report import report_of, write_report
+
+                    write_report(staging, report_of(result))
 
 
 def _interface(wall: AssembledWall, columns: Columns) -> dict[str, Array]:

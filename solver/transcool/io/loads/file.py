@@ -10,7 +10,7 @@ from transcool.case import Case, wall_of
 from transcool.coupling.given import FaceLoads, GivenLoads
 from transcool.errors import InputError
 from transcool.interface import Array
-from transcool.io.loads.gas_side import warn_of_side
+from transcool.io.loads.gas_side import describe_side, warn_of_side
 from transcool.io.loads.placing import Faces, RowFaces
 from transcool.text import naming
 
@@ -29,6 +29,8 @@ class LoadFile:
     fault_in_time: str | None = None
     """Why the file's times, which a steady case ignores, cannot serve a transient one."""
     remedy_for_millimetres: str | None = field(default=None, repr=False)
+    warnings: tuple[str, ...] = field(default=(), repr=False)
+    """Those that were logged as it was read."""
 
     def on(self, case: Case) -> GivenLoads:
         """The loads on the wall of this case. It is quick, and logs nothing."""
@@ -38,6 +40,11 @@ class LoadFile:
                 raise InputError(self.fault_in_time)
             surface = self.faces.on(case)
         return GivenLoads(surface.flipped() if self.flip_normals else surface, self.loads, self.times)
+
+    def origins_on(self, case: Case) -> dict[str, str]:
+        """The origins, and on a curved wall the side of the gas."""
+        side = describe_side(self.on(case).surface, case) if wall_of(case).curved else None
+        return self.origins | ({"the gas": side} if side else {})
 
     def check_against(self, case: Case) -> None:
         """Warn if the wall does not look like the case's sample."""

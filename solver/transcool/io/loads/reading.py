@@ -23,6 +23,7 @@ from transcool.io.loads.ranges import remedy_for_millimetres
 from transcool.io.loads.rows import faces_of_rows
 from transcool.io.loads.times import schedule_of
 from transcool.io.meshes import Patch, read_patch
+from transcool.logs import noting_warnings
 from transcool.ranges import RANGES
 from transcool.text import naming
 from transcool.text.columns import Choice, Chooser, Source
@@ -73,13 +74,14 @@ def read_loads(
     _check_arguments(path, patch, reference_pressure)
     path = Path(path)
     named = checked_fields({} if fields is None else fields, FIELDS)
-    with naming(path):
+    with naming(path), noting_warnings() as warnings:
         content = _open(path, patch, named)
         if isinstance(content, Patch):
             entries = _cells(path, content, named, reference_pressure)
         else:
             entries = _rows(path, content, named, reference_pressure)
-        return _load_file(path, entries, bool(flip_normals))
+        file = _load_file(path, entries, bool(flip_normals))
+    return replace(file, warnings=tuple(warnings))
 
 
 def _check_arguments(path: object, patch: object, reference_pressure: object) -> None:

@@ -21,7 +21,7 @@ def draw_fit(path: Path, comparison: Comparison) -> None:
     kinds = defaultdict(list)
     for each in comparison.residuals:
         kinds[each.name.replace("_", " ").capitalize() if each.name in MEASURED else "Probes"].append(each)
-    with picture(path, (1 + 5 * len(kinds), 7)) as figure:
+    with picture(path, (2 + 4.5 * len(kinds), 6)) as figure:
         columns = figure.subplots(2, len(kinds), sharex="col", squeeze=False, height_ratios=[2, 1]).T
         for (upper, lower), (title, residuals) in zip(columns, kinds.items(), strict=True):
             upper.set_title(title)

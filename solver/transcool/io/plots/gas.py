@@ -26,7 +26,7 @@ _PAST_LEADING_EDGE = 0.005
 
 def gas_panels(result: Result) -> list[Callable[[Axes], None]]:
     """Up to three panels beside those of a porous wall, and more without one. None without the built-in gas."""
-    wall = result.wall
+    wall = result.gas
     if not wall:
         return []
     panels: list[Callable[[Axes], None]] = [partial(_temperature, result, wall)]

@@ -21,7 +21,7 @@ def draw_fields(path: Path, case: int, simulations: Mapping[int, Result]) -> Non
     """The fluid's temperature in the sample, on one scale."""
     fields = {number: _inside(result) for number, result in simulations.items()}
     everywhere = np.stack([profiles.fluid_temperature for _, profiles in fields.values()])
-    with picture(path, (11, 7)) as figure:
+    with picture(path, (11, 6.2)) as figure:
         *panels, spare = figure.subplots(3, 2).flat
         spare.remove()
         for axes, (number, result) in zip(panels, simulations.items(), strict=True):
@@ -36,13 +36,13 @@ def draw_fields(path: Path, case: int, simulations: Mapping[int, Result]) -> Non
 
 def draw_curves(path: Path, case: int, simulations: Mapping[int, Result], station: float) -> None:
     """The lower wall, and the profiles through the wall and the boundary layer at x = `station`."""
-    with picture(path, (11, 8)) as figure:
+    with picture(path, (11, 6.6)) as figure:
         (channel, sample), (wall, layer) = figure.subplots(2, 2)
         for (number, result), colour in zip(simulations.items(), (*SERIES[:4], "black"), strict=True):
             style: dict[str, Any] = {"color": colour, "linestyle": _LINES[number][0], "linewidth": _LINES[number][1]}
-            assert result.wall and result.columns
-            shown = result.wall.x > station - 0.15
-            channel.plot(result.wall.x[shown], result.wall.temperature[shown], label=_name(number, result), **style)
+            assert result.gas and result.columns
+            shown = result.gas.x > station - 0.15
+            channel.plot(result.gas.x[shown], result.gas.temperature[shown], label=_name(number, result), **style)
             sample.plot(result.x, result.columns.solid_temperature, **style)
             y, profiles = _inside(result)
             for field in (profiles.solid_temperature, profiles.fluid_temperature):

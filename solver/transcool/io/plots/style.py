@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +27,8 @@ _STYLE = {
     "axes.titlelocation": "left",
     "axes.titlesize": 11,
     "axes.titleweight": "bold",
+    "figure.constrained_layout.h_pad": 0.08,
+    "figure.constrained_layout.w_pad": 0.08,
     "grid.alpha": 0.25,
     "image.cmap": "inferno",
     "legend.fontsize": 9,
@@ -37,13 +40,25 @@ _STYLE = {
 }
 
 
+class _Figure(Figure):
+    """A notebook shows it without pyplot, which would keep every figure alive."""
+
+    def _repr_png_(self) -> bytes:
+        png = BytesIO()
+        self.savefig(png, format="png")
+        return png.getvalue()
+
+
 @contextmanager
-def picture(path: Path, size: tuple[float, float]) -> Iterator[Figure]:
-    """A figure of this size in inches, saved when the block ends."""
+def picture(path: Path | None, size: tuple[float, float]) -> Iterator[Figure]:
+    """A figure of this size in inches. When the block ends it is saved, or without a path laid out."""
     with style.context(["default", _STYLE]):
-        figure = Figure(figsize=size, layout="constrained")
+        figure = _Figure(figsize=size, layout="constrained")
         yield figure
-        figure.savefig(path, dpi=110)
+        if path:
+            figure.savefig(path, dpi=120)
+        else:
+            figure.draw_without_rendering()  # Its ticks are made only now, and must get our style too.
 
 
 def draw_section(axes: Axes, along: Array, y: Array, temperature: Array, **limits: Any) -> Any:

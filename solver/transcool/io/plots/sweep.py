@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 
-from transcool.case import unit_of
 from transcool.io.plots.style import NEUTRAL, SERIES, picture
+from transcool.io.report.lines import with_unit
 
 _MOST_LABELS = 12
 _QUANTITIES = (
@@ -43,16 +43,14 @@ def draw_sweep(path: Path, keys: Sequence[str], rows: Sequence[Row]) -> None:
             if failed:
                 on_axis = {"transform": axes.get_xaxis_transform(), "clip_on": False}
                 axes.plot(failed, [0] * len(failed), "x", color=NEUTRAL, label="failed", **on_axis)
+            if numeric:
+                axes.locator_params(axis="x", nbins=5)  # More labels would run into each other.
             axes.margins(x=0.05 if numeric else 0.25, y=0.1)
-            axes.set(title=title, xlabel=_labelled(first), ylabel=unit)
+            axes.set(title=title, xlabel=with_unit(first), ylabel=unit)
         if others or failed:
-            title = "\n".join(map(_labelled, others))
+            title = "\n".join(map(with_unit, others))
             figure.legend(*axes.get_legend_handles_labels(), loc="outside right upper", title=title)
 
 
 def _short(value: Any) -> str:
     return "left out" if value is None else str(value)[:24]
-
-
-def _labelled(key: str) -> str:
-    return f"{key} ({unit_of(key)})" if unit_of(key) else key

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -19,6 +20,8 @@ _MOST_COLUMNS_DRAWN = 5_000
 _BENEATH = 2.8
 """The width of the solid's curve, which so stays visible where the fluid's covers it."""
 
+_LIMIT: dict[str, Any] = {"color": "black", "linestyle": "-.", "linewidth": 1}
+
 
 @dataclass(frozen=True)
 class _Drawn:
@@ -35,7 +38,12 @@ class _Drawn:
     """False on a solid stretch, which has no fluid to draw."""
     joints: Array
     """(columns, joints): the y at which layers meet, m."""
+    limits: list[float | None]
+    """Of each layer, K."""
+    zone_ends: list[float]
+    """If the case's x is the one axis, m."""
     y: Array
+    pressure: Array
     fluid: Array
     solid: Array
     section: Array | None
@@ -58,12 +66,13 @@ def _gather(wall: AssembledWall, columns: Columns, layers: Layers) -> _Drawn:
         positions = {"distance from the stagnation point (m)": wall.surface.coordinates["s"][chosen]}
     radiated = interior_of(columns).heat_flows().radiated if wall.case.radiation else 0.0
     order = np.argsort(next(iter(positions.values())), kind="stable")
-    heat_flux, radiated, mass_flux, fluid, solid = (
+    heat_flux, radiated, mass_flux, pressure, fluid, solid = (
         np.concatenate(wall.comm.collect(values[chosen[wall.share]]))[order]
         for values in (
             columns.heat_flux,
             radiated + np.zeros_like(columns.heat_flux),
             columns.mass_flux,
+            layers.profiles.pressure,
             layers.profiles.fluid_temperature,
             layers.profiles.solid_temperature,
         )
@@ -75,14 +84,29 @@ def _gather(wall: AssembledWall, columns: Columns, layers: Layers) -> _Drawn:
     positions = {label: values[order] for label, values in positions.items()}
     tops = np.cumsum(wall.case.layer_thicknesses(wall.x[chosen][order]), axis=1) + np.zeros((len(order), 1))
     y = tops[:, -1:] * layers.fractions
-    is_open = wall.open[chosen][order]
     section = None
     if wall.surface.dimension == 2 and "s" in wall.surface.coordinates:
         centres, normals = (
             values[chosen][order, :2].T[..., None] for values in (wall.surface.centres, wall.surface.normals)
         )
         section = centres - normals * (tops[:, -1:] - y)
-    return _Drawn(positions, outlines, heat_flux, radiated, mass_flux, is_open, tops[:, :-1], y, fluid, solid, section)
+    is_along_x = np.array_equal(next(iter(positions.values())), wall.x[chosen][order])
+    return _Drawn(
+        positions=positions,
+        outlines=outlines,
+        heat_flux=heat_flux,
+        radiated=radiated,
+        mass_flux=mass_flux,
+        open=wall.open[chosen][order],
+        joints=tops[:, :-1],
+        limits=[layer.max_temperature for layer in wall.case.layers],
+        zone_ends=wall.case.zone_ends if is_along_x else [],
+        y=y,
+        pressure=pressure,
+        fluid=fluid,
+        solid=solid,
+        section=section,
+    )
 
 
 def _positions(centres: Array, numbers: Indices, dimension: int) -> dict[str, Array]:
@@ -99,15 +123,27 @@ def _positions(centres: Array, numbers: Indices, dimension: int) -> dict[str, Ar
 def _panels(drawn: _Drawn) -> list[Panel]:
     if len(drawn.positions) == 2:
         maps = (
-            ("Solid temperature at the hot face", "K", drawn.solid[:, -1]),
-            ("Fluid temperature at the hot face", "K", drawn.fluid[:, -1]),
+            ("Solid at the hot face", "K", drawn.solid[:, -1]),
+            ("Fluid at the hot face", "K", drawn.fluid[:, -1]),
             ("Heat flux into the wall", "kW/m²", drawn.heat_flux / 1e3),
             ("Coolant mass flux", "kg/(m² s)", drawn.mass_flux),
         )
-        radiation = [("Radiated from the hot face", "kW/m²", drawn.radiated / 1e3)] * bool(drawn.radiated.any())
+        radiation = [("Radiated away", "kW/m²", drawn.radiated / 1e3)] * bool(drawn.radiated.any())
         return [*(partial(_surface_map, drawn, *one) for one in (*maps, *radiation)), partial(_depth_profiles, drawn)]
-    cuts = [_sections if drawn.section is None else _true_section] * (len(drawn.solid) > 1)
-    return [partial(panel, drawn) for panel in (_hot_face, _fluxes, *cuts, _depth_profiles)]
+    if len(drawn.solid) == 1:  # One column has no curves along the wall.
+        return [partial(panel, drawn) for panel in (_depth_profiles, _pressure_profile)]
+    cut = _sections if drawn.section is None else _true_section
+    return [partial(panel, drawn) for panel in (_hot_face, _fluxes, cut, _depth_profiles)]
+
+
+def _mark_zones(drawn: _Drawn, axes: Axes, label: str | None = None) -> None:
+    for number, end in enumerate(drawn.zone_ends):
+        axes.axvline(end, color=NEUTRAL, linestyle=":", linewidth=1, label=None if number else label)
+
+
+def _is_near(limit: float | None, temperatures: Array) -> bool:
+    """A limit far above would flatten the curves."""
+    return limit is not None and limit < temperatures.max() + np.ptp(temperatures)
 
 
 def _hot_face(drawn: _Drawn, axes: Axes) -> None:
@@ -116,6 +152,9 @@ def _hot_face(drawn: _Drawn, axes: Axes) -> None:
     axes.plot(along, drawn.solid[:, -1], color=SOLID, linewidth=_BENEATH, marker=marker, label="solid")
     fluid = np.ma.array(drawn.fluid[:, -1], mask=~drawn.open)
     axes.plot(along, fluid, color=FLUID, marker=marker, label="fluid")
+    if (limit := drawn.limits[-1]) and _is_near(limit, drawn.solid[:, -1]):
+        axes.axhline(limit, **_LIMIT, label="limit")
+    _mark_zones(drawn, axes, "end of a zone")
     axes.set(title="Temperatures at the hot face", xlabel=label, ylabel="K")
     axes.legend()
 
@@ -130,6 +169,7 @@ def _fluxes(drawn: _Drawn, axes: Axes) -> None:
         axes.margins(y=0.15)  # Room for the legend.
         axes.legend(loc="upper right", ncols=2)
     _clip_singular_end(along, drawn.heat_flux / 1e3, drawn.radiated / 1e3, axes)
+    _mark_zones(drawn, axes)
     axes.set(title="Heat flux and coolant", xlabel=label)
     axes.set_ylabel("heat flux into the wall (kW/m²)", color=SOLID)
     right.plot(along, drawn.mass_flux, color=FLUID, marker=marker)
@@ -161,8 +201,9 @@ def _sections(drawn: _Drawn, axes: Axes) -> None:
     image = draw_section(upper, along, drawn.y, drawn.solid, norm=scale)
     closed = np.broadcast_to(~drawn.open[:, None], drawn.fluid.shape)
     draw_section(lower, along, drawn.y, np.ma.array(drawn.fluid, mask=closed), norm=scale)
-    upper.set(title="Solid temperature in the wall", xticklabels=[])
-    lower.set(title="Fluid temperature in the wall", xlabel=label)
+    upper.plot(along, 1e3 * (drawn.joints + drawn.y.max() - drawn.y[:, -1:]), ":", color="white", linewidth=1)
+    upper.set(title="Solid in the wall", xticklabels=[])
+    lower.set(title="Fluid in the wall", xlabel=label)
     figure.colorbar(image, ax=[upper, lower], label="K")
 
 
@@ -172,7 +213,7 @@ def _true_section(drawn: _Drawn, axes: Axes) -> None:
     image = axes.pcolormesh(x, y, drawn.solid, shading="gouraud", norm=_colour_scale(drawn.solid))
     axes.grid(False)
     axes.set_aspect("equal", adjustable="datalim")
-    axes.set(title="Solid temperature in the wall", xlabel="x (m)", ylabel="y (m)")
+    axes.set(title="Solid in the wall", xlabel="x (m)", ylabel="y (m)")
     axes.figure.colorbar(image, ax=axes, label="K")
 
 
@@ -201,13 +242,20 @@ def _depth_profiles(drawn: _Drawn, axes: Axes) -> None:
     along = next(iter(drawn.positions.values()))
     hottest = int(np.argmax(drawn.solid[:, -1]))
     middle = int(np.argmin(np.abs(along - (along[0] + along[-1]) / 2)))
-    for joint in drawn.joints[hottest]:
-        axes.axvline(1e3 * joint, color=NEUTRAL, linestyle=":")
-    for column, name, line in ((hottest, "hottest column", "-"), (middle, "middle column", "--")):
-        axes.plot(
-            1e3 * drawn.y[column], drawn.solid[column], line, color=SOLID, linewidth=_BENEATH, label=f"solid, {name}"
-        )
+    for column, name in {middle: ", middle column", hottest: ", hottest column" * (len(along) > 1)}.items():
+        y, line = 1e3 * drawn.y[column], "-" if column == hottest else "--"
+        axes.plot(y, drawn.solid[column], line, color=SOLID, linewidth=_BENEATH, label=f"solid{name}")
         if drawn.open[column]:
-            axes.plot(1e3 * drawn.y[column], drawn.fluid[column], line, color=FLUID, label=f"fluid, {name}")
+            axes.plot(y, drawn.fluid[column], line, color=FLUID, label=f"fluid{name}")
+    faces = 1e3 * np.r_[0, drawn.joints[hottest], drawn.y[hottest, -1]]
+    for joint in faces[1:-1]:
+        axes.axvline(joint, color=NEUTRAL, linestyle=":")
+    if near := [layer for layer, limit in enumerate(drawn.limits) if _is_near(limit, drawn.solid)]:
+        axes.hlines(np.array(drawn.limits, float)[near], faces[:-1][near], faces[1:][near], **_LIMIT, label="limit")
     axes.set(title="Through the wall", xlabel="y from the back face (mm)", ylabel="K")
     axes.legend()
+
+
+def _pressure_profile(drawn: _Drawn, axes: Axes) -> None:
+    axes.plot(1e3 * drawn.y[0], drawn.pressure[0] / 1e3, color=FLUID)
+    axes.set(title="Pressure in the pores", xlabel="y from the back face (mm)", ylabel="kPa")

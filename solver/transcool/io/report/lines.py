@@ -1,72 +1,56 @@
-"""What the commands print on standard output."""
+"""A result in words. The terminal, the notebook and the report all show these lines."""
 
-import shlex
-import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
-from rich import box
-from rich.console import Console
-from rich.table import Table
+import numpy as np
 
-from transcool.errors import SolutionError
+from transcool.case import Curve, unit_of, wall_of
+from transcool.coupling import Result, domains_of
+from transcool.geometry.shapes import contour_wall
+from transcool.io.comparison import Comparison, Residual, comparison_of
+from transcool.properties.curves import values_of
+from transcool.properties.materials import estimates_of
 
-if TYPE_CHECKING:
-    from transcool.coupling import Result
-    from transcool.io.comparison import Residual
-    from transcool.studies.paper import Comparison
+GRID_ERROR_ALONE = "the ± is the grid's error alone"
 
-_MOST_ROWS_SHOWN = 30
+Line = tuple[str, str]
+"""A label, and what is said of it."""
 
 
-def _show(rows: Iterable[Sequence[str]], header: Sequence[str] = ()) -> None:
-    table = Table(*header, box=box.SIMPLE_HEAD if header else None, show_header=bool(header), pad_edge=False)
-    for row in rows:
-        table.add_row(*row)
-    width = None if sys.stdout.isatty() else 10_000  # A log or a script wants each row on one line.
-    for line in Console(markup=False, emoji=False, width=width).render_lines(table, pad=False):
-        print("".join(segment.text for segment in line).rstrip())
+class Table(NamedTuple):
+    """Rows of text. Without a header, they are lines."""
+
+    title: str
+    rows: Sequence[Sequence[str]]
+    header: Sequence[str] = ()
+    file: str = ""
+    """The one that has all rows, so that a long table may be cut short."""
 
 
-def show_new_case(path: Path, written: Sequence[Path]) -> None:
-    """Say what to do with a new case file, which is among the files written."""
-    files = " and ".join(map(str, written))
-    print(f"Wrote {files}. Edit the case, or run it as it is:\n\n    transcool run {shlex.quote(str(path))}")
+def study_tables(result: Result) -> list[Table]:
+    """The lines of each study that has left its findings in the summary."""
+    return [Table(title, list(lines(result))) for key, (title, lines) in STUDIES.items() if key in result.summary]
 
 
-def conclude(result: "Result", out: Path, *, speaks: bool = True) -> None:
-    """Print a run's summary, then fail if it did not converge."""
-    if speaks:
-        summary = result.summary
-        wall = (
-            _wall_lines(summary) if result.columns else [("Hottest wall", f"{result.peak_temperature:.1f} K, uncooled")]
-        )
-        _show(
-            [
-                *_contour_lines(result),
-                *_estimate_lines(result),
-                *_sizing_lines(result),
-                *_coupling_lines(result),
-                *wall,
-                *_gas_lines(result),
-                *_uncertainty_lines(summary),
-                ("Results", str(out)),
-            ]
-        )
-    if not result.converged:
-        raise SolutionError(result.summary["failure"])
+def run_table(result: Result) -> Table:
+    """The lines of one run."""
+    uncooled = [("Hottest wall", f"{result.peak_temperature:.1f} K, uncooled")]
+    lines = [
+        *_contour_lines(result),
+        *([] if "fit" in result.summary else _estimate_lines(result)),
+        *_coupling_lines(result),
+        *(_wall_lines(result.summary) if result.columns else uncooled),
+        *_gas_lines(result),
+    ]
+    return Table("The last test" if "fit" in result.summary else "The run", lines)
 
 
-def _contour_lines(result: "Result") -> Iterator[tuple[str, str]]:
+def _contour_lines(result: Result) -> Iterator[Line]:
     """By which a wrong unit or an unmeant bend shows at a glance."""
     gas = result.case.hot_gas
-    if gas is None or gas.contour is None or result.wall is None:
+    if gas is None or gas.contour is None or result.gas is None:
         return
-    import numpy as np
-
-    from transcool.geometry.shapes import contour_wall
-
     wall = contour_wall(gas.contour, gas.side == "outside")
     size = "radius" if result.case.model.axisymmetric else "half-height"
     if wall.gas_above:
@@ -81,11 +65,7 @@ def _contour_lines(result: "Result") -> Iterator[tuple[str, str]]:
     yield "Contour", f"{_length(np.ptp(gas.contour.x))} long; smoothing {smoothing}"
 
 
-def _estimate_lines(result: "Result") -> Iterator[tuple[str, str]]:
-    from transcool.case import Curve, unit_of, wall_of
-    from transcool.properties.curves import values_of
-    from transcool.properties.materials import estimates_of
-
+def _estimate_lines(result: Result) -> Iterator[Line]:
     if result.columns is None:
         return
     wall = wall_of(result.case)
@@ -104,13 +84,16 @@ def _estimate_lines(result: "Result") -> Iterator[tuple[str, str]]:
             yield "Estimate", f"{key} = {span} {unit_of(key)}{where}, from the particle diameter"
 
 
+def counted(count: int, noun: str) -> str:
+    """Such as "1 point" or "1,200 points"."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def _length(metres: float) -> str:
     return f"{metres:.4g} m" if metres >= 1 else f"{1e3 * metres:.4g} mm"
 
 
-def _coupling_lines(result: "Result") -> Iterator[tuple[str, str]]:
-    from transcool.coupling import domains_of
-
+def _coupling_lines(result: Result) -> Iterator[Line]:
     seconds = f"in {result.summary['timings']['total']:.2f} s"
     if record := domains_of(result).record:
         windows = f" and {len(result.history)} windows of the gas" if result.history else ""
@@ -121,9 +104,7 @@ def _coupling_lines(result: "Result") -> Iterator[tuple[str, str]]:
         yield "Converged" if result.converged else "NOT CONVERGED", mismatch
 
 
-def _gas_lines(result: "Result") -> Iterator[tuple[str, str]]:
-    from transcool.coupling import domains_of
-
+def _gas_lines(result: Result) -> Iterator[Line]:
     flow = domains_of(result).flow
     if flow and flow.smooth_roughness:
         wall = "sample" if result.columns else "wall"
@@ -131,33 +112,62 @@ def _gas_lines(result: "Result") -> Iterator[tuple[str, str]]:
         yield "Smooth limit", f"the {wall} counts as smooth up to a roughness of {micrometres:g} µm (ks+ = 5)"
 
 
-def _wall_lines(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+def _wall_lines(summary: Mapping[str, Any]) -> Iterator[Line]:
     where = ", ".join(f"{axis} = {round(value, 6) + 0:.5g} m" for axis, value in summary["peak_position"].items())
     is_transient = "peak_time" in summary
     when = f", t = {summary['peak_time']:.4g} s" if is_transient else ""
-    yield "Peak temperature", f"{_peak(summary)} K at {where}{when}"
+    error = f"; {GRID_ERROR_ALONE}" * (summary.get("peak_error") is not None)
+    yield "Peak temperature", f"{peak_of(summary)} K at {where}{when}{error}"
+    yield from _layer_lines(summary)
     for name, temperature in summary.get("probes", {}).items():
         yield f"Probe {name}", f"{temperature:.1f} K{' at the end' * is_transient}"
     blowing = "" if summary["blowing_ratio"] is None else f", a blowing ratio of {100 * summary['blowing_ratio']:.3g}%"
     used = f"{1e3 * summary['coolant_used']:.4g} g in all; at the end " if is_transient else ""
     yield "Coolant", f"{used}{1e3 * summary['mass_flow']:.4g} g/s{blowing}"
+    yield from _zone_lines(summary)
     least = summary["least_mass_flux"]
     largest = summary["largest_mass_flux"]
     if least < 0.99 * largest:
-        yield "Mass flux", f"{least:.4g} to {largest:.4g} kg/(m² s): the most starved column gets {least / largest:.0%}"
+        starved = f": the most starved column gets {least / largest:.0%}" * (len(summary["zones"]) == 1)
+        yield "Mass flux", f"{least:.4g} to {largest:.4g} kg/(m² s){starved}"
     yield "Reservoir pressure", f"{summary['reservoir_pressure'] / 1e3:.1f} kPa"
     yield "Heat", _heat_line(summary["heat_balance"], "J" if is_transient else "W")
     solver = f"{summary['solver']} solver"
     lateral = "on" if summary["lateral_conduction"] else "off"
     yield (
         "Wall model",
-        f"{summary['porous']}, {summary['columns']:,} columns, lateral conduction {lateral}, {solver}",
+        f"{summary['porous']}, {counted(summary['columns'], 'column')}, lateral conduction {lateral}, {solver}",
     )
     if summary["solver"] == "closed-form" and not all(summary["paper_conditions"].values()):
         yield "Note", "the paper's conditions for monotone profiles do not hold everywhere; the solution is still valid"
 
 
-def _peak(figures: Mapping[str, Any]) -> str:
+def _layer_lines(summary: Mapping[str, Any]) -> Iterator[Line]:
+    """A single material without a limit has nothing to add to the peak."""
+    layers = summary["layers"]
+    for number, layer in enumerate(layers, start=1):
+        peak, limit = layer["peak_temperature"], layer["max_temperature"]
+        name = f"Layer {number}" if len(layers) > 1 else "Material"
+        if limit is not None:
+            side = "OVER" if peak > limit else "under"
+            yield name, f"up to {peak:.1f} K, {abs(limit - peak):.1f} K {side} its limit of {limit:g} K"
+        elif len(layers) > 1:
+            yield name, f"up to {peak:.1f} K"
+
+
+def _zone_lines(summary: Mapping[str, Any]) -> Iterator[Line]:
+    zones = summary["zones"]
+    for number, zone in enumerate(zones if len(zones) > 1 else (), start=1):
+        supply = f"{1e3 * zone['mass_flow']:.4g} g/s at {zone['reservoir_pressure'] / 1e3:.1f} kPa"
+        if "peak_time" in summary:
+            supply = (
+                f"{1e3 * zone['mass_flow']:.4g} g/s at the end, and up to {zone['reservoir_pressure'] / 1e3:.1f} kPa"
+            )
+        yield f"Zone {number}", f"{supply}, with a peak of {zone['peak_temperature']:.1f} K"
+
+
+def peak_of(figures: Mapping[str, Any]) -> str:
+    """In K, with the error of its grid and the peak of a hotter state, where those are known."""
     error = "" if figures.get("peak_error") is None else f" ± {max(figures['peak_error'], 0.1):.1f}"
     hotter = f" or {figures['hotter_state_peak']:.0f}" if figures.get("hotter_state_peak") else ""
     return f"{figures['peak_temperature']:.1f}{error}{hotter}"
@@ -183,13 +193,8 @@ def _heat_line(heat: Mapping[str, float], unit: str) -> str:
     return f"{' + '.join(gains)}; {', '.join(losses)}"
 
 
-def _sizing_lines(result: "Result") -> Iterator[tuple[str, str]]:
-    from transcool.case import Curve
-    from transcool.coupling import domains_of
-
-    sizing = result.summary.get("sizing")
-    if sizing is None:
-        return
+def _sizing_lines(result: Result) -> Iterator[Line]:
+    sizing = result.summary["sizing"]
     limit = f"{sizing['max_temperature']:g} K"
     if confidence := sizing.get("confidence"):
         limit += f" with a probability of {100 * confidence:g}%"
@@ -225,12 +230,11 @@ _SPREADS = {
 }
 
 
-def _uncertainty_lines(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
-    found = summary.get("uncertainty")
-    if found is None:
-        return
-    method = "a surrogate that passed its check" if found["surrogate"] else "plain sampling"
-    yield "Uncertainty", f"from {found['runs']:,} runs, by {method}"
+def _uncertainty_lines(result: Result) -> Iterator[Line]:
+    found = result.summary["uncertainty"]
+    if found["probability"] is not None:
+        chance = f"{100 * found['probability']:.1f} ± {100 * found['probability_error']:.1f}%"
+        yield "Probability", f"{chance} that {found['max_temperature']:g} K holds"
     for key, (name, unit, scale, form) in _SPREADS.items():
         if spread := found.get(key):
             values = {share: spread[share] for share in ("p05", "p50", "p95")}
@@ -246,84 +250,79 @@ def _uncertainty_lines(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
             is_given = values["p05"] and values["p95"] and values["p95"] < values["p05"] * (1 + 1e-6)
             if key == "peak_temperature" or (values["p95"] and not is_given):
                 yield f"Spread of the {name}", f"{', '.join(cells)}; {error}"
-    if found["probability"] is not None:
-        chance = f"{100 * found['probability']:.1f} ± {100 * found['probability_error']:.1f}%"
-        yield "Probability", f"{chance} that {found['max_temperature']:g} K holds"
     for cause, share in found["causes"].items():
         yield "Cause", f"{share:4.0%} of the peak's variance: {cause}"
     for failure, share in found["failures"].items():
         yield "No solution", f"in {share:.1%}, as in this sample: {failure}"
     if share := found["numerical_failures"]:
         yield "Failed numerics", f"in {share:.1%}, which count as breaking the limit"
+    method = "a surrogate that passed its check" if found["surrogate"] else "plain sampling"
+    yield "Uncertainty", f"from {found['runs']:,} runs, by {method}"
 
 
-def show_sweep(rows: Sequence[Mapping[str, Any]], keys: Sequence[str], out: Path) -> None:
-    """Print a sweep's table, or its start if it is long. Of transients it shows the coolant used."""
-    coolant, unit = ("coolant_used", "g") if "coolant_used" in rows[0] else ("mass_flow", "g/s")
-
-    def cells(row: Mapping[str, Any]) -> list[str]:
-        values = [str(row[key]) for key in keys]
-        if not row["converged"]:
-            return [*values, "failed", "", ""]
-        pressure = "" if row["reservoir_pressure"] is None else f"{row['reservoir_pressure'] / 1e3:.1f}"
-        return [*values, _peak(row), "" if row[coolant] is None else f"{1e3 * row[coolant]:.4g}", pressure]
-
-    _show(map(cells, rows[:_MOST_ROWS_SHOWN]), [*keys, "peak (K)", f"coolant ({unit})", "reservoir (kPa)"])
-    failed = sum(not row["converged"] for row in rows)
-    reasons = f"; {failed} failed, for the reasons in its last column" if failed else ""
-    print(f"All {len(rows)} points are in {out / 'sweep.csv'}{reasons}.")
-
-
-def show_fit(result: "Result", out: Path) -> None:
-    """Print the residuals, or their start if they are many, then the values, and what speaks against them."""
-    from transcool.io.comparison import comparison_of
-
+def _fit_lines(result: Result) -> Iterator[Line]:
     comparison = comparison_of(result)
     assert comparison is not None
     fit = result.summary["fit"]
     units = comparison.units
-
-    def cells(each: "Residual") -> list[str]:
-        figures = (f"{each.measured:.6g}", f"{each.computed:.6g}", f"{each.residual:+.3g}")
-        return [str(each.row), f"{each.name} ({units[each.name]})", *figures]
-
-    def value(key: str) -> str:
+    for key, value in fit["values"].items():
         if (error := fit["errors"][key]) is None:
-            return f"NOT KNOWN: {comparison.doubts[key]} (the search ended at {fit['values'][key]:.2g} {units[key]})"
-        return f"{fit['values'][key]:.5g} ± {error:.2g} {units[key]}"
-
-    _show(map(cells, comparison.residuals[:_MOST_ROWS_SHOWN]), ["row", "of", "measured", "computed", "residual"])
-    _show(
-        [
-            *((key, value(key)) for key in fit["values"]),
-            *(("Correlation", f"{r:+.3f} of {one} and {other}") for one, other, r in fit["correlations"]),
-            *((f"Residual of {name}", f"{rms:.3g} {units[name]} RMS") for name, rms in fit["rms"].items()),
-            *_estimate_lines(result),
-            ("Results", f"{out}, after {fit['runs']} runs; fit.csv has all {len(comparison.residuals)} residuals"),
-        ]
-    )
-    for finding in comparison.findings:
-        print(f"{finding.rstrip('.')}.")
+            yield key, f"NOT KNOWN: {comparison.doubts[key]} (the search ended at {value:.2g} {units[key]})"
+        else:
+            yield key, f"{value:.5g} ± {error:.2g} {units[key]}"
+    for one, other, coefficient in fit["correlations"]:
+        yield "Correlation", f"{coefficient:+.3f} of {one} and {other}"
+    for name, rms in fit["rms"].items():
+        yield f"Residual of {name}", f"{rms:.3g} {units[name]} RMS"
+    yield from _estimate_lines(result)
+    runs = f"{counted(len(comparison.residuals), 'measurement')}, in {counted(fit['runs'], 'run')}"
+    yield "Fitted" if fit["values"] else "Compared", runs + "; each ± is one deviation" * any(fit["errors"].values())
 
 
-def show_paper(comparisons: Sequence["Comparison"], out: Path) -> None:
-    """Print our figures beside the paper's."""
-    _show(
-        (
-            [
-                str(row.case),
-                row.quantity,
-                row.unit,
-                "-" if row.paper is None else f"{row.paper:g}",
-                f"{row.transcool:.3g}",
-            ]
-            for row in comparisons
-        ),
-        ["case", "quantity", "unit", "paper", "transcool"],
-    )
-    print(f"The results are in {out}.")
+STUDIES: Mapping[str, tuple[str, Callable[[Result], Iterator[Line]]]] = {
+    "fit": ("Fit", _fit_lines),
+    "sizing": ("Sizing", _sizing_lines),
+    "uncertainty": ("Uncertainty", _uncertainty_lines),
+}
+"""The title and the lines of each study, by its key in the summary. Its first line is its answer."""
 
 
-def show_findings(findings: Iterable[tuple[str, bool, str]]) -> None:
-    """Print what `doctor` found."""
-    _show([name, "works" if works else "missing", detail] for name, works, detail in findings)
+def residual_table(comparison: Comparison) -> Table:
+    """Each measurement of a fit, beside the model."""
+
+    def cells(each: Residual) -> list[str]:
+        figures = (f"{each.measured:.6g}", f"{each.computed:.6g}", f"{each.residual:+.3g}")
+        return [str(each.row), f"{each.name} ({comparison.units[each.name]})", *figures]
+
+    header = ["row", "of", "measured", "computed", "residual"]
+    return Table("Residuals", list(map(cells, comparison.residuals)), header, "fit.csv")
+
+
+def sweep_table(keys: Sequence[str], rows: Sequence[Mapping[str, Any]]) -> Table:
+    """A row for each point. Of transients it shows the coolant used."""
+    coolant, unit = ("coolant_used", "g") if "coolant_used" in rows[0] else ("mass_flow", "g/s")
+
+    def cells(row: Mapping[str, Any]) -> list[str]:
+        values = ["left out" if row[key] is None else str(row[key]) for key in keys]
+        if not row["converged"]:
+            return [*values, "failed", "", ""]
+        pressure = "" if row["reservoir_pressure"] is None else f"{row['reservoir_pressure'] / 1e3:.1f}"
+        return [*values, peak_of(row), "" if row[coolant] is None else f"{1e3 * row[coolant]:.4g}", pressure]
+
+    header = [*map(with_unit, keys), "peak (K)", f"coolant ({unit})", "reservoir (kPa)"]
+    return Table("Sweep", list(map(cells, rows)), header, "sweep.csv")
+
+
+def with_unit(key: str) -> str:
+    """A key of the case as a label."""
+    return f"{key} ({unit_of(key)})" if unit_of(key) else key
+
+
+def paper_table(rows: Sequence[Mapping[str, Any]]) -> Table:
+    """Our figures beside the paper's: the rows of paper.csv."""
+
+    def cells(row: Mapping[str, Any]) -> list[str]:
+        printed = "-" if row["paper"] is None else f"{row['paper']:g}"
+        return [str(row["case"]), row["quantity"], row["unit"], printed, f"{row['transcool']:.3g}"]
+
+    return Table("The paper's figures and ours", list(map(cells, rows)), list(rows[0]))
