@@ -2,11 +2,13 @@
 
 from argparse import Namespace
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TypeVar
 
 from transcool.case import load_case
+from transcool.cli.printing import conclude
 from transcool.cli.progress import showing_progress
-from transcool.cli.report import conclude
+from transcool.logs import noting_warnings
 from transcool.parallel import Communicator
 from transcool_adapters.config import AdapterConfig, Settings, read_config
 from transcool_adapters.flow import FlowSolver, couple_gas
@@ -22,6 +24,7 @@ def _configure(arguments: Namespace, solver: str, kind: type[S]) -> tuple[Adapte
 
 
 def wall(arguments: Namespace, comm: Communicator) -> None:
+    from transcool.io.provenance import provenance_of
     from transcool.io.results import check_results_folder, write_results
     from transcool_adapters.wall import WallSettings, couple_wall
 
@@ -30,7 +33,10 @@ def wall(arguments: Namespace, comm: Communicator) -> None:
         with comm.together():
             case = load_case(settings.case, dict(arguments.overrides))
         check_results_folder(arguments.out, case, arguments.plots, comm, gas=False)
-        result = couple_wall(config, settings, case, comm)
+        with noting_warnings() as warnings:
+            result = couple_wall(config, settings, case, comm)
+        files = {"preCICE": config.precice_config, "Mesh": settings.mesh}
+        result = replace(result, _provenance=provenance_of(case, None, warnings, files))
         write_results(result, arguments.out, plots=arguments.plots)
     conclude(result, arguments.out, speaks=comm.leads)
 

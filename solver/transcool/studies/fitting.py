@@ -16,6 +16,7 @@ from transcool.coupling import Result, domains_of
 from transcool.errors import InputError, suggest
 from transcool.io.comparison import Comparison, FitResult, Residual
 from transcool.io.measurements import Data, measurable, read_data
+from transcool.io.provenance import traced
 from transcool.logs import release
 from transcool.studies.calibration import Calibration, Measurements, unknown_of
 from transcool.studies.experiments import experiments_in
@@ -35,6 +36,7 @@ _WIDEST = log(10)
 Vary = Mapping[str, Sequence[float] | None] | Iterable[str]
 
 
+@traced
 def fit(
     case: Case,
     data: str | PathLike[str],

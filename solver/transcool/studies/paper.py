@@ -11,8 +11,9 @@ import numpy as np
 from transcool.case import Case, example_case, variant, wall_of
 from transcool.coupling import Result, run
 from transcool.errors import SolutionError
-from transcool.io.folder import check_folder, publishing
+from transcool.io.folder import REPORT, check_folder, publishing
 from transcool.io.tables import write_rows
+from transcool.logs import noting_warnings
 from transcool.porous import interior_of
 
 _log = logging.getLogger(__name__)
@@ -66,18 +67,22 @@ class Comparison:
 
 def repeat_paper(out: Path, plots: bool) -> list[Comparison]:
     """Run all simulations, and write the comparison and the pictures."""
-    check_folder(out, ["paper.csv", *_PICTURES * plots])
-    results = {case: _simulate(case) for case in _PRINTED}
+    check_folder(out, ["paper.csv", *[*_PICTURES, REPORT] * plots])
+    with noting_warnings() as warnings:
+        results = {case: _simulate(case) for case in _PRINTED}
     comparisons = [row for case, simulations in results.items() for row in compare(case, simulations)]
+    rows = [asdict(row) for row in comparisons]
     with publishing(out, _PICTURES) as staging:
-        write_rows(staging / "paper.csv", [asdict(row) for row in comparisons])
+        write_rows(staging / "paper.csv", rows)
         if plots:
             from transcool.io.plots.paper import draw_curves, draw_fields
+            from transcool.io.report import report_of_paper, write_report
 
             _log.info("Drawing the figures")
             for case, simulations in results.items():
                 draw_fields(staging / f"paper-case-{case}-fields.png", case, simulations)
                 draw_curves(staging / f"paper-case-{case}-curves.png", case, simulations, _STATION)
+            write_report(staging, report_of_paper(results, rows, warnings))
     return comparisons
 
 

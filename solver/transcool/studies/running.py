@@ -8,6 +8,7 @@ from transcool import coupling
 from transcool.case import Case, gas_of
 from transcool.coupling import Result
 from transcool.errors import InputError
+from transcool.io.provenance import traced
 from transcool.parallel import ALONE, Communicator
 
 if TYPE_CHECKING:
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 _IDLE_UNDER_LOADS = ("hot_gas.", "coupling.", "sample.start", "sample.columns")
 
 
+@traced
 def run(case: Case, loads: "LoadFile | str | PathLike[str] | None" = None) -> Result:
     """Couple the case's wall to the built-in hot gas; without a wall, solve the uncooled flow.
 

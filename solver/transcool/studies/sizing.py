@@ -12,6 +12,7 @@ from transcool.case import Case, variant
 from transcool.coupling import Guess, Result, builtin_gas, domains_of, peak_on
 from transcool.errors import SolutionError, TranscoolError
 from transcool.interface import Response
+from transcool.io.provenance import traced
 from transcool.logs import holding_warnings, release
 from transcool.parallel import ALONE, Communicator
 from transcool.studies.model import COARSE_ERROR
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from transcool.io.loads import LoadFile
 
 
+@traced
 def size(
     case: Case,
     max_temperature: float,

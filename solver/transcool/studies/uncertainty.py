@@ -16,6 +16,7 @@ from transcool.case import Case, variant, wall_of
 from transcool.coupling import Result, domains_of, is_graded
 from transcool.errors import InputError, SolutionError, StarvedError, TranscoolError
 from transcool.interface import Array, Indices
+from transcool.io.provenance import traced
 from transcool.io.scatter import Scatter, UncertainResult
 from transcool.logs import release
 from transcool.parallel import ALONE, Communicator
@@ -38,6 +39,7 @@ _MOST_STATIONS = 80
 _NOTABLE_CUT = 0.01
 
 
+@traced
 def uncertainty(
     case: Case,
     max_temperature: float | None = None,
