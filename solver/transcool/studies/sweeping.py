@@ -4,20 +4,23 @@ import itertools
 import logging
 from collections.abc import Iterable, Mapping
 from functools import partial
-from math import prod
+from math import inf, prod
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypedDict
 
 import numpy as np
 
 from transcool.case import Case, case_keys, declaration, implausible_values, store_case, stored_names, variant
 from transcool.case.beside import files_fingerprint
 from transcool.coupling import run
+from transcool.coupling.result import Provenance
 from transcool.errors import InputError, TranscoolError, suggest
-from transcool.io.folder import check_folder, publishing
+from transcool.io.folder import REPORT, check_folder, publishing
+from transcool.io.provenance import provenance_of
 from transcool.io.tables import write_rows
 from transcool.limits import MAX_SWEEP_POINTS
+from transcool.logs import noting_warnings
 from transcool.parallel import ALONE, Communicator
 from transcool.studies.model import kind_of, quietly
 from transcool.studies.running import loads_to_vary, solve_under
@@ -39,6 +42,16 @@ _JOURNAL = ".transcool-sweep.jsonl"
 Row = dict[str, Any]
 
 
+class Outcome(TypedDict):
+    """Of one point. It passes through JSON."""
+
+    row: Row
+    warnings: list[str]
+    """A worker cannot show them."""
+    too_hot: bool
+    """Whether a layer is over its limit."""
+
+
 def sweep(
     case: Case,
     vary: Mapping[str, Iterable[Any]],
@@ -53,9 +66,9 @@ def sweep(
     Args:
         case: The case to vary.
         vary: The values of each key, such as `{"coolant.mass_flow": [0.004, 0.006]}`.
-        out: A folder for the table and a plot. Points that are found there already are not run again.
+        out: A folder for the table, a plot and the report. Points that are found there already are not run again.
         workers: The number of processes; by default one for each core.
-        plots: Whether to draw the plot.
+        plots: Whether to draw the plot, and to write the report.
         loads: A file's path, or what `read_loads` returns. They stand in place of the built-in gas.
 
     Returns:
@@ -77,34 +90,47 @@ def sweep_on(
     loads: "LoadFile | str | PathLike[str] | None" = None,
 ) -> list[Row]:
     """`sweep`, shared among the ranks of a communicator."""
+    with noting_warnings() as warnings:
+        with comm.together():
+            file = loads_to_vary(case, vary, loads)
+        check_workers(workers)
+        points = _points(vary)
+        _check_points(case, points)
+        if out:
+            check_folder(out, ["sweep.csv", *stored_names(case, "sweep-"), *["sweep.png", REPORT] * plots], comm)
+        outcomes = _outcomes(comm, case, file, points, out, workers)
+    rows = [point | outcome["row"] for point, outcome in zip(points, outcomes, strict=True)]
+    if not any(row[_HOTTER] for row in rows):
+        rows = [{name: value for name, value in row.items() if name != _HOTTER} for row in rows]
     with comm.together():
-        file = loads_to_vary(case, vary, loads)
-    check_workers(workers)
-    points = _points(vary)
-    _check_points(case, points)
-    if out:
-        check_folder(out, ["sweep.csv", *stored_names(case, "sweep-"), *["sweep.png"] * plots], comm)
+        if out and comm.leads:
+            too_hot = sum(outcome["too_hot"] for outcome in outcomes)
+            _write(out, case, list(vary), rows, too_hot, provenance_of(case, file, warnings) if plots else None)
+    return rows
+
+
+def _outcomes(
+    comm: Communicator, case: Case, file: "LoadFile | None", points: list[Row], out: Path | None, workers: int | None
+) -> list[Outcome]:
+    """Those that the journal lacks are run. The warnings of the others are given again."""
     journal = journal_at(out and out / _JOURNAL, comm)
     names = _figure_names(case, file, points)
-    base = f"{names}\n{case.model_dump_json()}" + (file.fingerprint if file else "")
+    base = f"{names} and warnings\n{case.model_dump_json()}" + (file.fingerprint if file else "")
     keys = [name_of_run(f"{base}{files_fingerprint(point)}", point) for point in points]
     todo = {key: point for key, point in zip(keys, points, strict=True) if key not in journal.entries}
     if done := len(points) - len(todo):
         _log.info("Resuming: %d of %d points are done already", done, len(points))
     warned: set[str] = set()
+    for key, point in zip(keys, points, strict=True):
+        if key not in todo:
+            _warn_once(journal.entries[key]["warnings"], point, warned)
     solve = partial(_solve, case, file, names)
-    for number, (key, outcome, warnings) in enumerate(spread(solve, list(todo.items()), comm, workers), done + 1):
+    for number, (key, outcome) in enumerate(spread(solve, list(todo.items()), comm, workers), done + 1):
         journal.add(key, outcome)
-        found = f"peak {outcome['peak_temperature']:.1f} K" if outcome["converged"] else "failed"
+        found = f"peak {outcome['row']['peak_temperature']:.1f} K" if outcome["row"]["converged"] else "failed"
         _log.info("Point %d of %d, %s: %s", number, len(points), _describe(todo[key]), found)
-        _warn_once(warnings, todo[key], warned)
-    rows = [point | journal.entries[key] for key, point in zip(keys, points, strict=True)]
-    if not any(row[_HOTTER] for row in rows):
-        rows = [{name: value for name, value in row.items() if name != _HOTTER} for row in rows]
-    with comm.together():
-        if out and comm.leads:
-            _write(out, case, list(vary), rows, plots)
-    return rows
+        _warn_once(outcome["warnings"], todo[key], warned)
+    return [journal.entries[key] for key in keys]
 
 
 def _points(vary: Mapping[str, Iterable[Any]]) -> list[Row]:
@@ -139,8 +165,7 @@ def _check_points(case: Case, points: list[Row]) -> None:
         _log.warning("%s", doubt)
 
 
-def _solve(case: Case, loads: "LoadFile | None", names: list[str], task: tuple[str, Row]) -> tuple[str, Row, list[str]]:
-    """The task's key, its row, and its warnings, which a worker cannot show."""
+def _solve(case: Case, loads: "LoadFile | None", names: list[str], task: tuple[str, Row]) -> tuple[str, Outcome]:
     key, point = task
     try:
         with quietly() as warnings:
@@ -151,7 +176,9 @@ def _solve(case: Case, loads: "LoadFile | None", names: list[str], task: tuple[s
     found = {**summary, **summary.get("probes", {})}
     figures = {name: None if summary["failure"] else found.get(name) for name in names}
     row = {"converged": not summary["failure"], **figures, "failure": summary["failure"]}
-    return key, row, [record.getMessage() for record in warnings]
+    layers = () if summary["failure"] else summary.get("layers", ())
+    too_hot = any(layer["peak_temperature"] > (layer["max_temperature"] or inf) for layer in layers)
+    return key, Outcome(row=row, warnings=[record.getMessage() for record in warnings], too_hot=too_hot)
 
 
 def _figure_names(case: Case, loads: "LoadFile | None", points: list[Row]) -> list[str]:
@@ -182,11 +209,18 @@ def _describe(point: Row) -> str:
     return ", ".join(f"{key} = {value}" for key, value in point.items())
 
 
-def _write(out: Path, case: Case, keys: list[str], rows: list[Row], plots: bool) -> None:
+def _write(
+    out: Path, case: Case, keys: list[str], rows: list[Row], too_hot: int, provenance: Provenance | None
+) -> None:
+    """Without a provenance there is no plot and no report."""
     with publishing(out, _FILES) as staging:
         write_rows(staging / "sweep.csv", rows)
         store_case(case, staging, "sweep-", resolved=False)
-        if plots and any(row["converged"] for row in rows):
+        if provenance and any(row["converged"] for row in rows):
             from transcool.io.plots.sweep import draw_sweep
 
             draw_sweep(staging / "sweep.png", keys, rows)
+        if provenance:
+            from transcool.io.report import report_of_sweep, write_report
+
+            write_report(staging, report_of_sweep(case, keys, rows, too_hot, provenance))
