@@ -22,14 +22,15 @@ def test_run_writes_every_file_and_its_case_repeats_it(workdir, capsys):
     printed = capsys.readouterr()
     assert "Peak temperature" in printed.out
     assert "Iteration 6" in printed.err
-    assert visible("output") == RUN_FILES | {"overview.png"}
+    assert visible("output") == RUN_FILES | {"overview.png", "report.html"}
     result, interface = transcool.run(transcool.load_case("output/case.toml")), table("output/interface.csv")
     assert len(interface) == 30
     for name in interface.dtype.names[1:-1]:
         assert interface[name].tolist() == getattr(result.columns, name).tolist()
     assert interface["area"] == pytest.approx(0.061**2 / 30)
     assert summary("output")["peak_temperature"] == interface["solid_temperature"].max()
-    assert table("output/wall.csv")["temperature"].tolist() == result.wall.temperature.tolist()
+    assert table("output/wall.csv")["temperature"].tolist() == result.gas.temperature.tolist()
+    assert result.wall is result.gas
 
 
 def test_the_field_files_hold_the_profiles_where_they_belong(workdir, case):
@@ -47,7 +48,7 @@ def test_the_field_files_hold_the_profiles_where_they_belong(workdir, case):
 
 
 def test_an_unconverged_run_writes_what_it_has_and_exits_1(workdir, capsys):
-    assert main(["run", "case.toml", "--set", "coupling.max_iterations=2"]) == 1
+    assert main(["run", "case.toml", "--set", "coupling.max_iterations=2", "--no-plots"]) == 1
     assert "did not converge" in capsys.readouterr().err
     assert (summary("output")["converged"], len(table("output/history.csv"))) == (False, 2)
     assert transcool.load_case("output/case.toml").coupling.max_iterations == 2
@@ -55,7 +56,7 @@ def test_an_unconverged_run_writes_what_it_has_and_exits_1(workdir, capsys):
 
 def test_the_uncooled_flow_runs(workdir):
     assert main(["run", "case.toml", "--set", "material=", "--set", "sample=", "--set", "coolant="]) == 0
-    assert visible("output") == {"summary.json", "wall.csv", "hot-gas.vtu", "case.toml", "overview.png"}
+    assert visible("output") == {"summary.json", "wall.csv", "hot-gas.vtu", "case.toml", "overview.png", "report.html"}
     assert not table("output/wall.csv")["effectiveness"].any()
 
 
@@ -90,7 +91,7 @@ def test_the_wall_alone_repeats_a_run_from_its_interface_in_any_row_order(workdi
     assert main(["run", "case.toml", "--no-plots"]) == 0
     rows = np.random.default_rng(0).permutation(table("output/interface.csv"))
     write_table("loads.csv", **{name: rows[name] for name in ("x", "heat_flux", "pressure")})
-    assert main(["wall", "case.toml", "--loads", "loads.csv", "--out", "alone"]) == 0
+    assert main(["wall", "case.toml", "--loads", "loads.csv", "--out", "alone", "--no-plots"]) == 0
     assert summary("alone")["lateral_conduction"]
     for name in rows.dtype.names:
         assert table("alone/interface.csv")[name] == pytest.approx(rows[name], rel=1e-10)
@@ -98,7 +99,7 @@ def test_the_wall_alone_repeats_a_run_from_its_interface_in_any_row_order(workdi
 
 def test_a_mass_flux_among_the_loads_is_said_to_replace_the_supply(workdir, capsys):
     write_table("loads.csv", x=[0.595, 0.625], heat_flux=0, pressure=1e6, mass_flux=1.0)
-    assert main(["wall", "case.toml", "--loads", "loads.csv"]) == 0
+    assert main(["wall", "case.toml", "--loads", "loads.csv", "--no-plots"]) == 0
     assert "replaces the case's supply" in capsys.readouterr().err
     assert summary("output")["mass_flow"] == pytest.approx(0.061**2)
 

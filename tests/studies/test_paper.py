@@ -3,12 +3,14 @@ from pathlib import Path
 
 import pytest
 
+from reports import parts_of
 from transcool.cli import main
 
 
 def test_the_papers_simulations_support_its_conclusion(workdir, capsys):
     assert main(["paper"]) == 0
     assert len(list(Path("output").glob("paper-case-*.png"))) == 4
+    assert parts_of("output")["Plots"].count(".png") == 4
     printed = capsys.readouterr().out
     assert all(figure in printed for figure in ("5.5", "1.6", "2.1", "1.2", "122.4", "14.7", "45.8", "7.3", "24.1"))
     with Path("output/paper.csv").open(encoding="utf-8") as file:

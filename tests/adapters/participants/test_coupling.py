@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import transcool
+from reports import parts_of
 from support import execute, needs_precice, summary, table, write_cylinder
 from transcool.case import case_text
 from transcool.coupling import Stopwatch, column_edges
@@ -24,6 +25,7 @@ def test_the_tutorial_on_three_ranks_matches_transcool_run(setup, case):
     assert setup.interface()["solid_temperature"] == pytest.approx(alone.columns.solid_temperature, abs=0.05)
     assert table(setup.fluid / "output/wall.csv")["temperature"] == pytest.approx(alone.wall.temperature, abs=0.05)
     assert {"history.csv", "porous.vtu", "overview.png", "case.toml"} < {path.name for path in setup.output.iterdir()}
+    assert "coupled through preCICE" in parts_of(setup.output)["The models, and what they leave out"]
     execute(setup.folder / "clean.sh")
     assert not setup.output.exists()
 
