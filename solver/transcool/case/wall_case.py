@@ -39,7 +39,7 @@ class WallCase:
         """In m. Where it varies, this is that of a wall whose layers all have their greatest."""
         return sum(layer.greatest_thickness for layer in self.layers)
 
-    @property
+    @cached_property
     def is_machined(self) -> bool:
         """Whether any layer's thickness is a table."""
         return any(isinstance(layer.thickness, Curve) for layer in self.layers)

@@ -42,15 +42,15 @@ class Supply:
 
 def supply_of(case: WallCase, x: Array, areas: Array, is_fed: NDArray[np.bool_], comm: Communicator) -> Supply:
     """The case's supply, for this rank's columns at these x. It is collective."""
-    plenums = []
+    plenums = {}
     for index, zone in enumerate(case.zones):
         if zone.mass_flow is None:
-            plenums.append(Plenum(index, reservoir_pressure=number(zone.reservoir_pressure)))
+            plenums[index] = Plenum(index, reservoir_pressure=number(zone.reservoir_pressure))
         elif case.coolant.from_plenum and zone.mass_flow:
-            plenums.append(Plenum(index, mass_flow=number(zone.mass_flow)))
-    is_even = is_fed & ~np.isin(case.zone_at(x), [plenum.zone for plenum in plenums])
+            plenums[index] = Plenum(index, mass_flow=number(zone.mass_flow))
+    is_even = is_fed & np.array([index not in plenums for index in range(len(case.zones))])[case.zone_at(x)]
     mass_flux = carrying_given_flows(case, x, areas, is_even.astype(float), comm)
-    return Supply(case.coolant_temperature, mass_flux, tuple(plenums))
+    return Supply(case.coolant_temperature, mass_flux, tuple(plenums.values()))
 
 
 def carrying_given_flows(case: WallCase, x: Array, areas: Array, mass_flux: Array, comm: Communicator) -> Array:

@@ -267,7 +267,7 @@ class Energy:
     def _slants(self) -> list[tuple[int, Slant, Array]]:
         """For each of those phases, with the conductances of its links."""
         network = self._body.shape.network
-        if network is None or self._lateral_diffusion is None or not self._body.case.is_machined:
+        if not self._body.case.is_machined or network is None or self._lateral_diffusion is None:
             return []
         conductances = network.conductances(self._lateral_diffusion)
         return [

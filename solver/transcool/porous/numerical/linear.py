@@ -5,6 +5,7 @@ Nothing here depends on how ranks share the columns, so every number of ranks ta
 
 from collections.abc import Sequence
 from functools import partial
+from math import prod
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -117,7 +118,7 @@ class Factorisation:
 
 def flat(values: Array) -> Array:
     """With a row for each column, in which the fields of a node stand together."""
-    return values.reshape(len(values), int(np.prod(values.shape[1:])))
+    return values.reshape(len(values), prod(values.shape[1:]))
 
 
 class _FaceMeans(NamedTuple):

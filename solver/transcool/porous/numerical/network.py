@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
+from math import prod
 from typing import NamedTuple
 
 import numpy as np
@@ -40,7 +41,7 @@ class Halo:
         if self._comm.size == 1:
             return own
         fetched = np.empty((len(self.needed), *own.shape[1:]))
-        size = int(np.prod(own.shape[1:]))
+        size = prod(own.shape[1:])
         self._comm.mpi.Alltoallv(
             (np.ascontiguousarray(own[self._sent]), size * self._sent_counts), (fetched, size * self._received_counts)
         )
@@ -59,7 +60,7 @@ class SharedMatrix:
     def __matmul__(self, own: Array) -> Array:
         """This rank's rows of the product with an array, from its own rows of that. It is collective."""
         fetched = self._halo.fetch(own)
-        product = self._rows @ fetched.reshape(len(fetched), int(np.prod(own.shape[1:])))
+        product = self._rows @ fetched.reshape(len(fetched), prod(own.shape[1:]))
         return product.reshape(len(product), *own.shape[1:])
 
 

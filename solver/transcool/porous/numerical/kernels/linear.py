@@ -126,47 +126,80 @@ def invert_chain(blocks: Array, backwards: Array, forwards: Array, signs: Array,
     for column in range(columns):
         block = blocks[column]
         if 0 < column < len(backwards):
+            before = blocks[column - 1]
+            onwards = forwards[column - 1]
             for row in range(rows):
                 tie = backwards[column, row]
                 for other in range(rows):
-                    block[row, other] -= tie * blocks[column - 1, row, other] * forwards[column - 1, other]
+                    block[row, other] -= tie * before[row, other] * onwards[other]
         signs[column] = _invert(block, exchanges)
 
 
 @inlined
 def _invert(block: Array, exchanges: Indices) -> float:
-    """By Gauss and Jordan. It seeks each pivot within its row, so that the scale of an equation does not matter."""
+    """By Gauss and Jordan, four rows at a time, which passes through the block a quarter as often."""
     rows = len(block)
     sign = 1.0
-    for step in range(rows):
-        pivots = block[step]
-        best = step
-        for other in range(step + 1, rows):
-            if abs(pivots[np.uint64(other)]) > abs(pivots[np.uint64(best)]):
-                best = other
-        exchanges[step] = best
-        if best != step:
-            sign = -sign
-            for row in range(rows):
-                block[row, step], block[row, best] = block[row, best], block[row, step]
-        inverse = 1 / pivots[step]
-        sign = -sign if inverse < 0 else sign
-        pivots[step] = 1.0
-        for other in range(rows):
-            pivots[other] *= inverse
+    for first in range(0, rows, 4):
+        end = min(first + 4, rows)
+        for step in range(first, end):
+            sign *= _eliminate_within(block, first, end, step, exchanges)
+        a, b, c, d = block[first], block[min(first + 1, end - 1)], block[min(first + 2, end - 1)], block[end - 1]
         for row in range(rows):
+            if first <= row < end:
+                continue
             entries = block[row]
-            factor = entries[step]
-            if row != step and factor != 0:
-                entries[step] = 0.0
-                for other in range(rows):
-                    entries[other] -= factor * pivots[other]
+            of_a, of_b = _taken(entries, first, end), _taken(entries, first + 1, end)
+            of_c, of_d = _taken(entries, first + 2, end), _taken(entries, first + 3, end)
+            for other in range(rows):
+                entries[other] -= of_a * a[other] + of_b * b[other] + of_c * c[other] + of_d * d[other]
     for step in range(rows - 1, -1, -1):
         best = exchanges[step]
         if best != step:
             for other in range(rows):
                 block[step, other], block[best, other] = block[best, other], block[step, other]
     return sign
+
+
+@inlined
+def _eliminate_within(block: Array, first: int, end: int, step: int, exchanges: Indices) -> float:
+    """One step, among these rows alone. Returns the sign that it gives the determinant.
+
+    The pivot is sought within its row, so that the scale of an equation does not matter.
+    """
+    rows = len(block)
+    pivots = block[step]
+    best = step
+    largest = abs(pivots[step])
+    for other in range(step + 1, rows):
+        if abs(pivots[np.uint64(other)]) > largest:
+            best = other
+            largest = abs(pivots[other])
+    exchanges[step] = best
+    if best != step:
+        for row in range(rows):
+            block[row, step], block[row, best] = block[row, best], block[row, step]
+    inverse = 1 / pivots[step]
+    pivots[step] = 1.0
+    for other in range(rows):
+        pivots[other] *= inverse
+    for row in range(first, end):
+        if row != step:
+            entries = block[row]
+            factor = _taken(entries, step, end)
+            for other in range(rows):
+                entries[other] -= factor * pivots[other]
+    return -1.0 if (inverse < 0) != (best != step) else 1.0
+
+
+@inlined
+def _taken(entries: Array, place: int, end: int) -> float:
+    """The entry, which leaves a zero behind. There is none from the `end` on."""
+    if place >= end:
+        return 0.0
+    entry = entries[np.uint64(place)]
+    entries[np.uint64(place)] = 0.0
+    return entry
 
 
 @_kernel
