@@ -24,7 +24,7 @@ NOISE = 1e-6
 """A relative change that no longer tells where a system is heading."""
 
 _BRISK = 0.07
-"""While each step is below this share of the last, mixing would cost more than it gains."""
+"""While each step is below this share of the last, mixing would cost more than it gains, short of round-off."""
 _QUADRATIC = 0.01
 """A step below this share of the last is trusted to be followed by one as much smaller again."""
 _PATIENCE = 8
@@ -153,7 +153,7 @@ def newton(
         correction = correct(state, last, idle > 1)
         if correction is None or not isfinite(size := comm.max(np.abs(correction.change))):
             return None
-        is_brisk = size < _BRISK * last < inf
+        is_brisk = size < (_BRISK if tolerance > EXACT else _QUADRATIC) * last < inf
         # Exact balances need a small last step. Otherwise a small next one will do.
         if size * (_QUADRATIC if size < _QUADRATIC * last < inf and tolerance > BALANCED else 1) < tolerance:
             return correction.image
