@@ -68,7 +68,7 @@ class Material(Table):
     forchheimer: Annotated[
         _Varying | None,
         Key(
-            "the Forchheimer coefficient: a large one means little drag by eddies",
+            "the Forchheimer coefficient: a large one means little Forchheimer drag",
             "m",
             at_least=1e-18,
             at_most=1e30,
