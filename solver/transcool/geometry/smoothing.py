@@ -30,8 +30,6 @@ def distinct_rows(argument: Array, values: Array, largest_noise: float) -> Indic
 
 def without_noise(argument: Array, values: Array, largest_noise: float, fewest: int = _FEWEST_FOR_NOISE) -> Array:
     """The values on the simplest spline from which they scatter no more than they do about their neighbours."""
-    from scipy.interpolate import splev, splrep
-
     if argument.size < fewest:
         return values
     misfits = _misfits(argument, values)
@@ -46,6 +44,8 @@ def without_noise(argument: Array, values: Array, largest_noise: float, fewest: 
     noise = min(median / _MEDIAN_OF_NORMAL, largest_noise)
     # The margin covers the doubt in the noise. Without it, the spline would chase single points.
     allowed = argument.size * rough.size / misfits.size * noise**2 * (1 + 5 / np.sqrt(rough.size))
+    from scipy.interpolate import splev, splrep  # Its import is a tenth of a short run.
+
     with catch_warnings(action="ignore"):  # It warns where it misses `allowed` by over 0.1%.
         return splev(argument, splrep(argument, values, s=allowed))
 
@@ -56,8 +56,6 @@ def shape_preserving(argument: Array, values: Array) -> Callable[..., Array]:
     The slopes are those of parabolas through three points, limited to twice the lesser secant (Steffen's rule).
     A bend leaves a straight stretch of three or more points along its tangent.
     """
-    from scipy.interpolate import CubicHermiteSpline
-
     secants = np.diff(values) / np.diff(argument)
     before = np.r_[secants[0], secants]
     after = np.r_[secants, secants[-1]]
@@ -75,7 +73,25 @@ def shape_preserving(argument: Array, values: Array) -> Callable[..., Array]:
     else:
         is_free = np.zeros(argument.size, bool)
     limited = np.clip(slopes, -most, most) * (slopes * after > 0)
-    return CubicHermiteSpline(argument, values, np.where(is_free, slopes, limited))
+    return _hermite(argument, values, np.where(is_free, slopes, limited))
+
+
+def _hermite(knots: Array, values: Array, slopes: Array) -> Callable[..., Array]:
+    """SciPy's `CubicHermiteSpline`, without its import. It gives the value, or with `order` 1 the slope."""
+    widths = np.diff(knots)
+    secants = np.diff(values) / widths
+    excess = slopes[:-1] + slopes[1:] - 2 * secants
+    coefficients = np.array([values[:-1], slopes[:-1], (secants - slopes[:-1] - excess) / widths, excess / widths**2])
+
+    def at(argument: Array, order: int = 0) -> Array:
+        piece = np.searchsorted(knots[1:-1], argument, side="right")
+        offset = argument - knots[piece]
+        value, slope, square, cube = coefficients.take(piece, axis=1)
+        if order:
+            return slope + offset * (2 * square + 3 * offset * cube)
+        return value + offset * (slope + offset * (square + offset * cube))
+
+    return at
 
 
 def resolved_bends(x: Array, y: Array) -> tuple[Array, NDArray[np.bool_]]:
