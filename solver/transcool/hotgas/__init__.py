@@ -2,7 +2,8 @@
 
 from transcool.hotgas.breakdown import BlowOffError
 from transcool.hotgas.flow import GasFlow, GasWall
+from transcool.hotgas.march import TOLERANCE
 from transcool.hotgas.path import path_of
 from transcool.hotgas.solver import BuiltinGas
 
-__all__ = ["BlowOffError", "BuiltinGas", "GasFlow", "GasWall", "path_of"]
+__all__ = ["TOLERANCE", "BlowOffError", "BuiltinGas", "GasFlow", "GasWall", "path_of"]

@@ -21,8 +21,8 @@ from transcool.hotgas.kernels.layout import (
     Step,
     StreamTubes,
 )
-from transcool.hotgas.kernels.newton import workspace
-from transcool.hotgas.kernels.stepping import StationState, accumulate, advance
+from transcool.hotgas.kernels.newton import NO_SLOT, OWN, Workspace, workspace
+from transcool.hotgas.kernels.stepping import StationState, Track, accumulate, advance
 from transcool.hotgas.medium import LayerGas
 from transcool.hotgas.path import GasPath
 from transcool.hotgas.stations import Stations, stations_of, steps_over
@@ -30,6 +30,10 @@ from transcool.interface import Array, Response
 
 _SMALLEST_STRIDE = 1e-4
 """Of a step, in the continuation."""
+TOLERANCE = 1e-8
+"""On the relative error that Newton's method leaves in a step."""
+_MOST_KEPT_NODES = 400_000
+"""Over all stations. Each node's part of a Jacobian takes 600 bytes."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +59,13 @@ class Segment:
         gains = self.steps["length"] * flux
         accumulate(gains, self.steps["bdf_weight"].copy())
         return gains
+
+
+@dataclass
+class Memory:
+    """What a march has learnt. The next over the same stations starts each step from it, and needs few Jacobians."""
+
+    kept: tuple[Track, Workspace] | None = None
 
 
 def join(segments: Sequence[Segment]) -> Segment:
@@ -84,8 +95,18 @@ class Marcher:
         """Of the wall, or of a channel's lower one, K."""
         return self.gas.properties(segment.states[..., :1], segment.pressures).temperature[:, 0]
 
-    def march(self, stations: Stations, inflow: StationState | None, means: Response | None = None) -> Segment:
-        """The flow from `inflow` on, over a sample with these `means` on each step, or else over the solid wall."""
+    def march(
+        self,
+        stations: Stations,
+        inflow: StationState | None,
+        means: Response | None = None,
+        memory: Memory | None = None,
+        tolerance: float = TOLERANCE,
+    ) -> Segment:
+        """The flow from `inflow` on, over a sample with these `means` on each step, or else over the solid wall.
+
+        A `memory` only saves time. A step that needs help gets it in a march that has started without.
+        """
         first_order: list[int] = []
         steps = steps_over(stations, means, first_order)
         states = np.empty((steps.size, ROWS, self.tubes.mass.size))
@@ -96,6 +117,14 @@ class Marcher:
             _copy(inflow) if inflow else _inflow(self.path, self.gas, self.tubes, steps[0], stations.grid.distance[0])
         )
         k = 0
+        if memory and steps.size * self.tubes.mass.size <= _MOST_KEPT_NODES:
+            earlier, memory.kept = memory.kept, None
+            kept = earlier or self._room(steps.size, steps.size)
+            k = advance(self.gas.medium, self.tubes, steps, last, states, walls, *kept, tolerance)
+            if earlier and k < steps.size:
+                return self.march(stations, inflow, means, memory, tolerance)
+            check_attached(self.path, stations.x[:k], steps[:k], walls[:k])
+            memory.kept = kept if k == steps.size else None
         while k < steps.size:
             taken = self._advance(steps[k:], last, states[k:], walls[k:])
             if not taken and steps["bdf_weight"][k]:  # The flow changes too abruptly for a formula that extrapolates.
@@ -109,9 +138,15 @@ class Marcher:
         return Segment(stations.grid.distance, steps, states, walls, last)
 
     def _advance(self, steps: Any, last: StationState, states: Array, walls: Any) -> int:
-        medium = self.gas.medium
-        work = workspace(medium.unknowns, self.tubes.mass.size)
-        return advance(medium, self.tubes, steps, last, states, walls, work)
+        """It keeps one Jacobian for the steps of each order."""
+        track, work = self._room(steps.size, 2)
+        track.slots[:, OWN] = steps["bdf_weight"] > 0
+        return advance(self.gas.medium, self.tubes, steps, last, states, walls, track, work, TOLERANCE)
+
+    def _room(self, steps: int, jacobians: int) -> tuple[Track, Workspace]:
+        nodes = self.tubes.mass.size
+        track = Track(np.zeros((steps, ROWS, nodes)), np.full((steps, 2), NO_SLOT))
+        return track, workspace(self.gas.medium.unknowns, nodes, jacobians)
 
     def _ease_into(
         self, stations: Stations, k: int, step: Any, last: StationState, states: Array, walls: Any

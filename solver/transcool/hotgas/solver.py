@@ -11,7 +11,7 @@ from transcool.errors import InputError, SolutionError
 from transcool.hotgas.flow import GasFlow, assemble
 from transcool.hotgas.grid import STEP_GROWTH, sample_grid, solid_grid, stream_tubes
 from transcool.hotgas.kernels.layout import PRESSURE
-from transcool.hotgas.march import Marcher, Segment, join
+from transcool.hotgas.march import TOLERANCE, Marcher, Memory, Segment, join
 from transcool.hotgas.medium import LayerGas
 from transcool.hotgas.path import GasPath, path_of, with_roughness
 from transcool.hotgas.stations import Stations, stations_of, step_means
@@ -50,9 +50,13 @@ class BuiltinGas:
         self._foreign = foreign
         self._roughness = roughness
         self._sample: Segment | None = None
+        self._memory = Memory()
 
-    def solve(self, response: Response) -> Loads:
-        """The loads on each column, averaged over its face. The result depends on no earlier call."""
+    def solve(self, response: Response, tolerance: float = TOLERANCE) -> Loads:
+        """The loads on each column, averaged over its face.
+
+        The heat flux is off by up to 50 times the relative `tolerance`. Earlier calls save time, and move it no more.
+        """
         if self._edges is None:
             raise InputError("The uncooled flow has no sample to answer it; give BuiltinGas the edges of the columns")
         self._sample = None
@@ -65,7 +69,7 @@ class BuiltinGas:
             step_means(stations, response.mass_flux * self._face_areas / wetted, self._continuous),
         )
         inflow = _approach(self._path, self._key).segment.outflow
-        self._sample = segment = self._marcher.march(stations, inflow, means)
+        self._sample = segment = self._marcher.march(stations, inflow, means, self._memory, tolerance)
         first = self._path.outer.stream(self._edges[:1]).pressure + (inflow.state[PRESSURE, 0] if inflow else 0.0)
         pressure = np.r_[first, segment.pressures]
         heat_flux = np.bincount(column, segment.integrals(segment.walls["lower_heat_flux"])) / self._face_areas

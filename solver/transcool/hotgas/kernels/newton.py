@@ -26,15 +26,16 @@ from transcool.hotgas.kernels.layout import (
     merged,
     part,
 )
-from transcool.interface import Array
+from transcool.interface import Array, Indices
 
-TOLERANCE = 1e-8
-"""On the relative error that is left."""
 MAX_ITERATIONS = 40
 SLOW_CONTRACTION = 0.25
 """The Jacobian is kept for as long as each correction is this much smaller than the one before."""
 LIKE_LENGTH = 0.2
 """A later step starts with it too, if their lengths differ by less than this share."""
+OWN, USED = range(2)
+"""A step's slots: that for a new Jacobian, and that of the one which served it last. Either may be NO_SLOT."""
+NO_SLOT = -1
 PERTURBATION = 1e-7
 LARGEST_FALL = 0.3
 """A positive unknown keeps at least this share of its value in one correction."""
@@ -55,14 +56,18 @@ class Workspace(NamedTuple):
     """Of the perturbations."""
     perturbed_residual: Array
     blocks: Array
-    """The last Jacobian of a first-order step, and that of a second-order step. The two kinds may alternate."""
+    """Factorised Jacobians, each in a slot."""
     pressure_effect: Array
     """For each Jacobian, how the unknowns fall as the pressure rises."""
     lengths: Array
     """Of their steps."""
+    latest: Indices
+    """The slot of the last first-order step, and that of the last second-order step. The two kinds may alternate."""
+    handed_out: Indices
+    """One number: how many slots were given to steps that had none of their own."""
 
 
-def workspace(unknowns: int, nodes: int) -> Workspace:
+def workspace(unknowns: int, nodes: int, slots: int) -> Workspace:
     """Room for stream tubes with this many nodes."""
     return Workspace(
         floor=np.zeros(ROWS),
@@ -72,33 +77,45 @@ def workspace(unknowns: int, nodes: int) -> Workspace:
         perturbed=np.zeros((ROWS, nodes)),
         reciprocals=np.zeros(nodes),
         perturbed_residual=np.zeros((unknowns, nodes)),
-        blocks=np.zeros((2, nodes, row_length(unknowns))),
-        pressure_effect=np.zeros((2, unknowns, nodes)),
-        lengths=np.zeros(2),
+        blocks=np.zeros((slots, nodes, row_length(unknowns))),
+        pressure_effect=np.zeros((slots, unknowns, nodes)),
+        lengths=np.zeros(slots),
+        latest=np.zeros(2, np.int64),
+        handed_out=np.zeros(1, np.int64),
     )
 
 
 @merged
-def converge(medium: Medium, tubes: StreamTubes, step: Step, upstream: Array, state: Array, work: Workspace) -> bool:
-    """Turn the guess `state` into the solution, and say whether that worked. `work.cells` then belongs to it."""
+def converge(
+    medium: Medium, tubes: StreamTubes, step: Step, slots: Indices, state: Array, work: Workspace, tolerance: float
+) -> bool:
+    """Turn the guess `state` into the solution, and say whether that worked. `work.cells` then belongs to it.
+
+    The `tolerance` is on the relative error that is left.
+    """
+    upstream = work.upstream
     _set_floors(medium, step, work.floor)
     change = inf
     error = inf
-    slot = 1 if step.bdf_weight > 0 else 0
-    blocks = work.blocks[slot]
-    pressure_effect = work.pressure_effect[slot]
+    kind = 1 if step.bdf_weight > 0 else 0
+    slot = work.latest[kind] if slots[USED] == NO_SLOT else slots[USED]
     stale = abs(work.lengths[slot] / step.length - 1) > LIKE_LENGTH
     for _ in range(MAX_ITERATIONS):
-        changed = CONVERGED if error < TOLERANCE else ANYTHING
+        changed = CONVERGED if error < tolerance else ANYTHING
         evaluate(medium, tubes, step, upstream, state, changed, work.cells, work.residual)
         if changed == CONVERGED:
+            slots[USED] = work.latest[kind] = slot
             return True
         if stale:
-            _linearise(medium, tubes, step, upstream, state, work, blocks, pressure_effect)
+            if slots[OWN] == NO_SLOT:
+                slots[OWN] = work.handed_out[0]
+                work.handed_out[0] += 1
+            slot = slots[OWN]
+            _linearise(medium, tubes, step, upstream, state, work, work.blocks[slot], work.pressure_effect[slot])
             work.lengths[slot] = step.length
-        _solve(blocks, work.residual)
+        _solve(work.blocks[slot], work.residual)
         if tubes.height > 0:
-            _fill_channel(tubes, state, pressure_effect, work.residual)
+            _fill_channel(tubes, state, work.pressure_effect[slot], work.residual)
         previous = change
         change = _correct(medium, state, work.residual, work.floor)
         if not change < inf:

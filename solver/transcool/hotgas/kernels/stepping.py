@@ -17,7 +17,7 @@ from transcool.hotgas.kernels.layout import (
     part,
 )
 from transcool.hotgas.kernels.newton import Workspace, bounded, converge
-from transcool.interface import Array
+from transcool.interface import Array, Indices
 
 
 class StationState(NamedTuple):
@@ -30,20 +30,37 @@ class StationState(NamedTuple):
     carried_change: Array
 
 
+class Track(NamedTuple):
+    """What a march leaves behind at each step, for one over a similar wall to follow."""
+
+    misses: Array
+    """By how much the state lay beyond its extrapolation."""
+    slots: Indices
+    """Of its Jacobians in the workspace."""
+
+
 @kernel
 def advance(
-    medium: Medium, tubes: StreamTubes, steps: Any, last: StationState, states: Array, walls: Any, work: Workspace
+    medium: Medium,
+    tubes: StreamTubes,
+    steps: Any,
+    last: StationState,
+    states: Array,
+    walls: Any,
+    track: Track,
+    work: Workspace,
+    tolerance: float,
 ) -> int:
     """Take the `steps`, fill `states` and `walls`, and move `last` along. Returns how many steps succeeded."""
     for k in range(steps.shape[0]):
         step = steps[k]
         state = states[k]
-        _look_ahead(medium, step, last, state, work.upstream)
-        if not converge(medium, tubes, step, work.upstream, state, work):
+        _look_ahead(medium, step, last, track.misses[k], state, work.upstream)
+        if not converge(medium, tubes, step, track.slots[k], state, work, tolerance):
             return k
         _note_walls(step, state, work.cells, walls[k])
         carry(step, state, work.cells, work.upstream)
-        _move_on(step, state, work.upstream, last)
+        _move_on(step, state, work.upstream, last, track.misses[k])
     return steps.shape[0]
 
 
@@ -55,23 +72,26 @@ def accumulate(gains: Array, bdf_weight: Array) -> None:
 
 
 @part
-def _look_ahead(medium: Medium, step: Step, last: StationState, guess: Array, upstream: Array) -> None:
+def _look_ahead(medium: Medium, step: Step, last: StationState, miss: Array, guess: Array, upstream: Array) -> None:
     predictor = step.predictor
     bdf_weight = step.bdf_weight
     for row in range(ROWS):
         scale = step.velocity if row == VELOCITY else 1.0
         for j in range(guess.shape[1]):
-            ahead = last.state[row, j] + predictor * last.state_change[row, j]
+            ahead = last.state[row, j] + predictor * last.state_change[row, j] + miss[row, j]
             guess[row, j] = ahead if row == PRESSURE else scale * bounded(medium, row, ahead, last.state[row, j])
             upstream[row, j] = last.carried[row, j] + bdf_weight * last.carried_change[row, j]
 
 
 @part
-def _move_on(step: Step, state: Array, carried: Array, last: StationState) -> None:
+def _move_on(step: Step, state: Array, carried: Array, last: StationState, miss: Array) -> None:
+    predictor = step.predictor
     for row in range(ROWS):
         scale = 1 / step.velocity if row == VELOCITY else 1.0
         for j in range(state.shape[1]):
-            last.state_change[row, j] = scale * state[row, j] - last.state[row, j]
+            change = scale * state[row, j] - last.state[row, j]
+            miss[row, j] = change - predictor * last.state_change[row, j]
+            last.state_change[row, j] = change
             last.state[row, j] = scale * state[row, j]
             last.carried_change[row, j] = carried[row, j] - last.carried[row, j]
             last.carried[row, j] = carried[row, j]
