@@ -8,6 +8,7 @@ has failed.
 
 import logging
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -29,6 +30,9 @@ _log = logging.getLogger(__name__)
 
 _DISTINCT = 0.05
 """Of the wall's rise in temperature: by so much another state's peak must be higher."""
+_BRISK = 0.01
+_GRID_ERRORS = 3.0
+"""A step of the cooling is brisk if the peak falls by that share of its rise, and by this many errors of the grids."""
 _HOT_START = 1e4
 """K, under a fixed heat flux: hotter than any wall that lasts."""
 _FLAME = 3800.0
@@ -99,9 +103,6 @@ def hotter_state_in_gas(case: Case, gas: YieldingGas, wall: AssembledWall, found
     model = hot.numerical
     accelerated = case.model_copy(update={"coupling": type(case.coupling)(min_iterations=1)})
 
-    def path() -> Iterator[Progress["WallState"]]:
-        yield from model.cool_down(gas.linearised, gas.unblown[0], start)
-
     def finish(resting: "WallState") -> float | None:
         model.state = resting
         iteration = WallIteration(accelerated, hot, bounded=True, speaks=False)
@@ -109,10 +110,47 @@ def hotter_state_in_gas(case: Case, gas: YieldingGas, wall: AssembledWall, found
         is_found = not converge(accelerated, gas, iteration, is_patient=False) and model.is_near(resting, model.state)
         return iteration.history[-1].peak_temperature if is_found else None
 
+    start = _hotter_than(case, gas)
+    return _search(hot, found, start, _cooling(gas, hot, start), finish)
+
+
+def cools_briskly(case: Case, gas: YieldingGas, wall: AssembledWall, found: Columns, grid_error: float) -> bool:
+    """Whether a wall on coarser grids, which are this many K off, rules out any state hotter than the one `found`.
+
+    Where finer grids would let it rest, it would at least slow down to steps as small as their difference.
+    """
+    if wall.supply.mass_flux is not None:
+        return True
+    hot = wall.held_at(wall.comm.max(found.reservoir_pressure))
+    bound = _hotter_than(case, gas)
+    with suppress(SolutionError):
+        for progress in _cooling(gas, hot, bound):
+            before, bound = bound, _peak(hot, progress.state)
+            if before - bound < _BRISK * abs(bound - hot.case.coolant_temperature) + _GRID_ERRORS * grid_error:
+                return False
+            if bound + grid_error <= _distinct_from(found, hot):
+                return True
+    return False
+
+
+def _hotter_than(case: Case, gas: YieldingGas) -> float:
+    """K, which no wall reaches under this gas."""
     start = 1.05 * gas.recovery_temperature  # It is an estimate, and a mean.
-    if gas_of(case).in_equilibrium:
-        start = max(start, _FLAME)
-    return _search(hot, found, start, path(), finish)
+    return max(start, _FLAME) if gas_of(case).in_equilibrium else start
+
+
+def _cooling(gas: YieldingGas, hot: AssembledWall, start: float) -> Iterator[Progress["WallState"]]:
+    yield from hot.numerical.cool_down(gas.linearised, gas.unblown[0], start)
+
+
+def _peak(wall: AssembledWall, state: "WallState") -> float:
+    return wall.comm.max(wall.numerical.response(state).temperature)
+
+
+def _distinct_from(found: Columns, wall: AssembledWall) -> float:
+    """The peak in K above which a state is another one."""
+    peak = wall.comm.max(found.solid_temperature)
+    return peak + max(_DISTINCT * abs(peak - wall.case.coolant_temperature), 1.0)
 
 
 def _search(
@@ -123,14 +161,13 @@ def _search(
     finish: Callable[["WallState"], float | None],
 ) -> HotterState:
     _log.info("Looking for a hotter steady state")
-    peak = hot.comm.max(found.solid_temperature)
-    distinct = peak + max(_DISTINCT * abs(peak - hot.case.coolant_temperature), 1.0)
+    distinct = _distinct_from(found, hot)
     bound = start
 
     def while_distinct() -> Iterator[Progress["WallState"]]:
         nonlocal bound
         for progress in path:
-            bound = hot.comm.max(hot.numerical.response(progress.state).temperature)
+            bound = _peak(hot, progress.state)
             if bound <= distinct:
                 return
             yield progress

@@ -1,6 +1,7 @@
 """The Gauss-Seidel iteration between a gas and a steady wall, the same for the built-in gas and a preCICE partner."""
 
 import logging
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,7 +14,8 @@ from transcool.case import Case
 from transcool.coupling.acceleration import Accelerator, flux_weight, plain_temperature, secant
 from transcool.coupling.builtin import gas_reference
 from transcool.errors import NumericsError, SolutionError
-from transcool.interface import Array, GasSolver, Loads, Response
+from transcool.hotgas import TOLERANCE
+from transcool.interface import Array, Loads, Response
 from transcool.nonlinear import EXACT
 from transcool.porous import AssembledWall, Columns, Robin, checked, findings_of, response_of
 
@@ -24,6 +26,8 @@ _log = logging.getLogger(__name__)
 
 _FORCING = 1e-3
 """The share of an iteration's step by which the wall may miss its next solution."""
+_STEERING = 1e-5
+"""The gas's tolerance where its loads only steer the wall. They are then right within 0.05%."""
 _MOST_RETREATS = 12
 """From walls over which the gas has no solution."""
 _PATIENCE = 10
@@ -196,8 +200,11 @@ class YieldingGas:
     So its refusal holds only once the wall has kept asking for states beyond its limit.
     """
 
-    def __init__(self, gas: GasSolver, wall: AssembledWall, recovery_temperature: float) -> None:
-        self.solver = gas
+    def __init__(
+        self, solve: Callable[[Response, float], Loads], wall: AssembledWall, recovery_temperature: float
+    ) -> None:
+        """`solve` is that of a `BuiltinGas`."""
+        self._solve = solve
         self.recovery_temperature = recovery_temperature
         self._wall = wall
         self.retreats = 0
@@ -206,13 +213,13 @@ class YieldingGas:
         self._loads: Loads | None = None
         self._steepest = np.zeros_like(wall.areas)
 
-    def solve(self, response: Response, most_retreats: float = _MOST_RETREATS) -> Loads:
+    def solve(self, response: Response, most_retreats: float = _MOST_RETREATS, tolerance: float = TOLERANCE) -> Loads:
         """The loads on this wall, or else on the one that becomes `wall`. It implements `GasSolver`."""
         refusal = None
         retreats = 0
         while True:
             try:
-                self._loads = self.solver.solve(response)
+                self._loads = self._solve(response, tolerance)
                 self.wall = response
                 return self._loads
             except SolutionError as error:
@@ -229,7 +236,8 @@ class YieldingGas:
         used = self.wall
         loads = self._loads
         assert loads is not None
-        warmer = self.solve(Response(used.temperature + 0.02 * self.recovery_temperature, used.mass_flux))
+        warmed = Response(used.temperature + 0.02 * self.recovery_temperature, used.mass_flux)
+        warmer = self.solve(warmed, tolerance=_STEERING)
         found = secant(self.wall.temperature - used.temperature, loads.heat_flux - warmer.heat_flux, self._wall.comm)
         assert found is not None
         return found
@@ -240,7 +248,8 @@ class YieldingGas:
 
         Blowing lowers that, so a wall that answers the gas under it does not overshoot.
         """
-        loads = self.solve(replace(cold_response(self._wall), mass_flux=np.zeros_like(self._wall.areas)))
+        dry = replace(cold_response(self._wall), mass_flux=np.zeros_like(self._wall.areas))
+        loads = self.solve(dry, tolerance=_STEERING)
         if self._wall.lateral_conduction:  # No face warms alone then.
             return loads, self.measure()
         return loads, Accelerator(self._wall, None, steady=False, bounded=False).local_coefficient(self.measure())
@@ -253,7 +262,7 @@ class YieldingGas:
         least = self.unblown[1]
         used, before = self.wall, self._loads
         with suppress(SolutionError):  # The wall may yet come back within the gas's limit.
-            self.solve(response, most_retreats=1)
+            self.solve(response, most_retreats=1, tolerance=_STEERING)
         assert before is not None and self._loads is not None
         rise = self.wall.temperature - used.temperature
         steepest = rise * (before.heat_flux - self._loads.heat_flux) / (rise**2 + 0.01 * (rise**2).max() + 1)

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from transcool.case import Case, gas_of, wall_of
-from transcool.coupling.bistability import HotterState, hotter_state_in_gas
+from transcool.coupling.bistability import HotterState, cools_briskly, hotter_state_in_gas
 from transcool.coupling.builtin import builtin_gas, faces_of, gas_reference, uncooled_in
-from transcool.coupling.columns import on_its_grids, warn_of_unresolved_peak, with_gas_refinement
+from transcool.coupling.columns import is_graded, on_its_grids, warn_of_unresolved_peak, with_gas_refinement
 from transcool.coupling.iteration import Guess, Step, WallIteration, YieldingGas, converge
 from transcool.coupling.result import Domains, Result, Stopwatch, make_result
 from transcool.errors import NumericsError
@@ -54,9 +54,16 @@ def couple(case: Case, start: Guess | None = None, *, coarse: bool = False) -> R
         return integrate(case, coarse)
     watch = Stopwatch()
     start = start and replace(start, state=None)
+    first: Coupled | None = None
 
     def on_grids(case: Case, edges: Array, coarser: Coupled | None) -> Coupled:
-        return iterate(case, edges, watch, coarser.guess if coarser else start, coarser.history if coarser else ())
+        nonlocal first
+        if coarser:
+            return iterate(case, edges, watch, coarser.guess, coarser.history)
+        if is_graded(case) and not coarse:  # Finer grids follow, and make up the number.
+            case = case.model_copy(update={"coupling": case.coupling.model_copy(update={"min_iterations": 1})})
+        first = iterate(case, edges, watch, start)
+        return first
 
     with holding_warnings() as warnings:
         coupled, figures = on_its_grids(case, on_grids, coarse=coarse)
@@ -68,13 +75,21 @@ def couple(case: Case, start: Guess | None = None, *, coarse: bool = False) -> R
     hotter = HotterState()
     if coupled.failure is None:
         with watch("wall"), holding_warnings():
-            hotter = hotter_state_in_gas(case, coupled.gas, wall, coupled.columns)
+            hotter = _hotter_state(case, first or coupled, coupled)
     domains = Domains(wall, flow, coupled.guess, cause=coupled.failure, uncooled=uncooled, hottest_peak=hotter.peak)
     failure = None if coupled.failure is None else str(coupled.failure)
     result = make_result(case, domains, coupled.columns, watch.read(), coupled.history, failure)
     if result.converged:
         warn_of_unresolved_peak(wall, coupled.columns.solid_temperature)
     return replace(result, summary={**result.summary, **hotter.reported(wall), **figures})
+
+
+def _hotter_state(case: Case, coarsest: "Coupled", finest: "Coupled") -> HotterState:
+    """Most walls are far from having one, and the coarsest grids show that."""
+    grid_error = abs(finest.peak_temperature - coarsest.peak_temperature)
+    if coarsest is not finest and cools_briskly(case, coarsest.gas, coarsest.wall, finest.columns, grid_error):
+        return HotterState()
+    return hotter_state_in_gas(case, finest.gas, finest.wall, finest.columns)
 
 
 def peak_on(case: Case, edges: Array, start: Guess) -> float:
@@ -107,9 +122,14 @@ def iterate(case: Case, edges: Array, watch: Stopwatch, start: Guess | None, ear
     """From a cold wall or from `start`. The history goes on from the `earlier` steps on other columns."""
     with watch("hot_gas"):
         solver = builtin_gas(case, edges)
+
+    def timed(response: Response, tolerance: float) -> Loads:
+        with watch("hot_gas"):
+            return solver.solve(response, tolerance)
+
     with watch("wall"):
         wall = build_wall(wall_of(case), faces_of(case, edges), evolves=True)
-        gas = YieldingGas(_Timed(solver, watch), wall, gas_reference(case).recovery_temperature)
+        gas = YieldingGas(timed, wall, gas_reference(case).recovery_temperature)
         turns = _Turns(case, gas, wall, earlier)
         if wall.redistributes and case.coupling.acceleration != "none":
             turns.to_the_state_that_the_wall_ends_in(start.on(edges) if start and start.state else None)
@@ -120,18 +140,6 @@ def iterate(case: Case, edges: Array, watch: Stopwatch, start: Guess | None, ear
     state = wall.numerical.state_of_faces() if wall.redistributes else None
     guess = Guess(edges, gas_of(case).refinement, response_of(columns), columns.pressure, iteration.coefficient, state)
     return Coupled(solver, gas, wall, columns, iteration.history, turns.failure, guess)
-
-
-@dataclass(frozen=True)
-class _Timed:
-    """It implements `GasSolver`."""
-
-    gas: BuiltinGas
-    watch: Stopwatch
-
-    def solve(self, response: Response) -> Loads:
-        with self.watch("hot_gas"):
-            return self.gas.solve(response)
 
 
 class _Turns:
