@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from transcool.geometry import Surface, sample_surface
 from transcool.geometry.shaped import shaped_surface
 from transcool.geometry.shapes import shape_of
 from transcool.hotgas import BuiltinGas, path_of
+from transcool.hotgas.path import GasPath
 from transcool.interface import Array, Response
 from transcool.properties.curves import values_of
 from transcool.properties.foreign import foreign_coolant, is_foreign
@@ -34,10 +36,14 @@ class GasReference(NamedTuple):
 
 def gas_reference(case: Case) -> GasReference:
     """The reference figures of a case that has a hot gas."""
-    path = path_of(gas_of(case), case.model.axisymmetric)
-    ends = np.array([0.0, path.shape.length])
-    if case.sample and case.sample.length:
-        ends = path.shape.distance(case.sample.start + np.array([0.0, case.sample.length]))
+    sample = case.sample
+    ends = (sample.start, sample.start + sample.length) if sample and sample.length else None
+    return _reference(path_of(gas_of(case), case.model.axisymmetric), ends)
+
+
+@lru_cache(maxsize=4)
+def _reference(path: GasPath, x: tuple[float, float] | None) -> GasReference:
+    ends = np.array([0.0, path.shape.length]) if x is None else path.shape.distance(np.array(x))
     places = np.linspace(ends[0], ends[1], 201)[1::2]
     weights = path.radius(places)
     stream = path.outer.stream(places)

@@ -13,7 +13,6 @@ from transcool.interface import Array
 from transcool.properties.curves import Varying, steps_of, value_at
 from transcool.properties.equilibrium import thermodynamics_of
 from transcool.properties.gases import HotMixture, mixture_of
-from transcool.properties.isentrope import Stream
 
 ROUNDING = 1e-10
 """Places that differ by less than this share of the wall's length are the same."""
@@ -70,11 +69,6 @@ class GasPath:
         """Places close enough together to find a largest value, or an integral from the start."""
         return self.shape.length * np.r_[np.geomspace(1e-14, 5e-3, 500, endpoint=False), np.linspace(5e-3, 1, 4000)]
 
-    @cached_property
-    def surveyed(self) -> Stream:
-        """The outer flow at those places."""
-        return self.outer.stream(self.survey)
-
     def radius(self, distance: Array) -> Array:
         """Of the wall; 1 if it is planar, so that areas count per radian or per metre."""
         return self.shape.points(distance).y if self.axisymmetric else np.ones_like(distance)
@@ -121,7 +115,7 @@ class GasPath:
 
     @cached_property
     def _scale_logarithms(self) -> Array:
-        stream = self.surveyed
+        stream = self.outer.stream(self.survey)
         integrand = stream.mass_flux * self.gas.viscosity(stream.temperature) * self.radius(self.survey) ** 2
         parts = np.diff(self.survey, prepend=0) * (integrand + np.r_[0, integrand[:-1]])
         return np.log(np.cumsum(parts)) / 2

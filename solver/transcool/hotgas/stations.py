@@ -130,6 +130,9 @@ def step_means(stations: Stations, values: Array, continuous: bool) -> Array:
     rises = np.diff(values)
     # Van Leer's limit makes no new extremum, so a real step in the wall stays one.
     steepest = 2 * np.minimum(np.abs(rises[1:]), np.abs(rises[:-1])) * (rises[1:] * rises[:-1] > 0) / areas[1:-1]
-    slopes = np.pad(np.clip(np.gradient(values, centres)[1:-1], -steepest, steepest), 1, "edge")
+    gaps = np.diff(centres)
+    secants = rises / gaps
+    slopes = np.clip((secants[1:] * gaps[:-1] + secants[:-1] * gaps[1:]) / (gaps[1:] + gaps[:-1]), -steepest, steepest)
+    slopes = np.concatenate([slopes[:1], slopes, slopes[-1:]])
     slopes = np.clip(slopes, -2 * np.abs(values) / areas, 2 * np.abs(values) / areas)  # No end may change its sign.
     return values[column] + slopes[column] * (np.cumsum(stations.areas) - stations.areas / 2 - centres[column])

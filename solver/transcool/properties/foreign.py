@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -110,6 +111,7 @@ def _in_the_layer(given: float | Curve | None, values: Array) -> Array:
     return power_law(given, _ROOM_TEMPERATURE) if isinstance(given, float) else values
 
 
+@lru_cache(maxsize=4)
 def _diffusions(coolant: Coolant, gas: HotMixture) -> Array:
     """By Blanc's law, the resistances of all pairs of molecules add up."""
     resistance = np.zeros_like(TEMPERATURES)

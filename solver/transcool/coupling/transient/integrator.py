@@ -98,12 +98,32 @@ class TimeIntegrator:
             if moment.time in self.jumps:
                 moment = replace(moment, next_step=min(moment.next_step, FIRST_STEP))
             earlier = moment
-            moment = self._step_towards(moment, target, driver)
+            moment = self._step_towards(moment, target, driver, TOLERANCE)
             if speaks:
                 log_progress(earlier, moment, self.duration)
         return moment
 
-    def _step_towards(self, moment: Moment, target: float, driver: Driver) -> Moment:
+    def leap(self, moment: Moment, end: float, driver: Driver) -> Moment:
+        """The same in one step, whatever its error, unless that cannot be taken."""
+        while moment.time < end:
+            moment = self._step_towards(replace(moment, next_step=inf), end, driver, inf)
+        return moment
+
+    def predict(
+        self, moment: Moment, end: float, forcing: Forcing, guess: WallState | None = None
+    ) -> tuple[WallState, Columns]:
+        """About the wall at the time `end`, in one solve: by the second-order backward formula."""
+        model = self._model
+        step = end - moment.time
+        earlier, last_step = moment.earlier or (moment.state, inf)
+        ratio = step / last_step
+        heat = model.heat_content(moment.state)
+        heat = heat + ratio**2 / (1 + 2 * ratio) * (heat - model.heat_content(earlier))
+        problem = self._problem(nextafter(end, -inf), forcing, Storage(heat, step * (1 + ratio) / (1 + 2 * ratio)))
+        guess = guess or moment.state.extrapolated(earlier, ratio, _PREDICTED)
+        return model.stage(problem, guess, examined=False)
+
+    def _step_towards(self, moment: Moment, target: float, driver: Driver, tolerance: float) -> Moment:
         wish = moment.next_step
         left = target - moment.time
         while True:
@@ -116,8 +136,8 @@ class TimeIntegrator:
                     raise BreakdownError(moment, cause) from None
                 wish = step / 4
                 continue
-            ideal = 0.9 * step * sqrt(TOLERANCE / max(error, 1e-12))
-            if error > TOLERANCE and step > max(_INSTANT, 1e-12 * target):
+            ideal = 0.9 * step * sqrt(tolerance / max(error, 1e-12))
+            if error > tolerance and step > max(_INSTANT, 1e-12 * target):
                 wish = max(ideal, step / 10)
             elif finer := self._model.finer(moment.state, taken.state):
                 moment = replace(moment, state=finer)

@@ -1,8 +1,11 @@
 """A transient on the built-in gas, which is solved only as often as the error needs.
 
-Each solve of the gas gives a linear model of it. The wall crosses a window of time twice: first under a model
-extrapolated from the last two solves, and then, once the gas is solved over the wall that this predicts, under the
-model interpolated to the window's end. The difference between the two measures the error, and sets the next window.
+Each solve of the gas gives a linear model of it. The wall at the end of a window of time is predicted under a model
+extrapolated from the last two solves, and again once the gas is solved over that wall. The difference measures the
+error, and sets the next window. If it is small, the wall crosses the window under the model interpolated to its end.
+
+"auto" chooses its grids on sketches, which take one step in each of a few long windows. All take the same windows, so
+their error in time drops out of their differences.
 
 While a flight is subsonic, any coolant would lift its slow layer. The gas is then solved without the coolant, and film
 theory lowers its heat flux.
@@ -12,14 +15,14 @@ import logging
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from math import nextafter, sqrt
+from math import inf, nextafter, sqrt
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from transcool.case import Case, case_at, gas_of, wall_of
 from transcool.coupling.builtin import builtin_gas, faces_of, flies_slowly, gas_reference, uncooled_in
-from transcool.coupling.columns import on_its_grids, warn_of_unresolved_peak
+from transcool.coupling.columns import is_graded, on_its_grids, warn_of_unresolved_peak
 from transcool.coupling.given import Forcing
 from transcool.coupling.iteration import Step, cold_response
 from transcool.coupling.result import Domains, Result, Stopwatch
@@ -38,6 +41,12 @@ _log = logging.getLogger(__name__)
 _NUMBER = re.compile(r"[-+\d.][-+\d.e]*")
 TOLERANCE = 1.5
 """K between prediction and correction. The correction's own error is about a sixth of that."""
+_SKETCHY = 40.0
+"""The factor on that, and on the first window, in a sketch."""
+_NEAR_THE_PEAK = 0.03
+"""Of it. Neither its windows nor its grids put a sketch further off."""
+_GAS_TOLERANCE = 1e-6
+"""It leaves an error of up to 0.005% in the heat flux."""
 _ERROR_IN_TIME = 0.3
 """K, which the steps and the windows may leave in the peak."""
 _FIRST_WINDOW = 1e-3
@@ -66,17 +75,53 @@ class _GasModel(NamedTuple):
     coefficient: Array
 
 
+def _blend(first: _GasModel, second: _GasModel, share: float) -> _GasModel:
+    pairs: Iterable[tuple[Any, Any]] = zip(first, second, strict=True)
+    return _GasModel(*(new + (share - 1) * (new - old) for old, new in pairs))
+
+
 def _between(first: _GasModel, second: _GasModel) -> Driver:
     """Linear in time through two models, and beyond them."""
 
     def driver(time: float) -> Forcing:
-        share = (time - second.time) / (second.time - first.time) if second.time > first.time else 0.0
-        pairs: Iterable[tuple[Any, Any]] = zip(first, second, strict=True)
-        now = _GasModel(*(new + share * (new - old) for old, new in pairs))
+        share = (time - first.time) / (second.time - first.time) if second.time > first.time else 1.0
+        now = _blend(first, second, share)
         pressure = np.maximum(now.pressure, np.minimum(first.pressure, second.pressure) / 2)
         return Forcing(Loads(pressure, now.heat_flux), Robin(np.maximum(now.coefficient, 0), now.temperature))
 
     return driver
+
+
+class _Gas:
+    """The gas at one time, with the case's values at an `instant` that may lie just before it."""
+
+    def __init__(self, case: Case, edges: Array, time: float, instant: float, watch: Stopwatch) -> None:
+        self._case = case
+        self._time = time
+        self._instant = instant
+        self._watch = watch
+        now = case_at(case, instant)
+        with watch("hot_gas"):
+            try:
+                self._solver = builtin_gas(now, edges)
+            except InputError as error:  # An inflow that served at the start has left the gas path's range.
+                raise (SolutionError(str(error)) if time else error) from None
+        self._mixture = mixture_of(gas_of(now))
+        self._recovery_temperature = gas_reference(now).recovery_temperature
+        self._coefficient: Array | None = None
+
+    def over(self, wall: Response) -> _GasModel:
+        """Its model about this wall. The coefficient is measured on the first wall, which later ones must be near."""
+        blown = _blown(self._case, self._instant, wall)
+        with self._watch("hot_gas"):
+            loads = self._solver.solve(Response(wall.temperature, blown), _GAS_TOLERANCE)
+            if self._coefficient is None:
+                rise = _PROBE * max(float(wall.temperature.max()), 0.1 * self._recovery_temperature)
+                warmer = self._solver.solve(Response(wall.temperature + rise, blown), 10 * _GAS_TOLERANCE)
+                self._coefficient = np.maximum((loads.heat_flux - warmer.heat_flux) / rise, 0)
+        capacity_flux = (wall.mass_flux - blown) * self._mixture.specific_heat(wall.temperature)
+        left = blown_coefficient(1.0, capacity_flux / np.maximum(self._coefficient, 1e-30))
+        return _GasModel(self._time, wall.temperature, loads.pressure, left * loads.heat_flux, left * self._coefficient)
 
 
 @dataclass(frozen=True)
@@ -90,22 +135,28 @@ class _Trajectory:
     extremes: list[Contact]
     """Under the hottest gas, and in the thinnest air."""
     history: list[Step]
+    ends: list[float]
+    """Of the windows in that, s."""
     failure: SolutionError | None
 
     @property
     def peak_temperature(self) -> float:
         return float(self.last.record.peak.temperatures.max())
 
+    @property
+    def ends_up_to_the_peak(self) -> list[float]:
+        """As far as the peak could lie on other grids, and one window more."""
+        peaks = np.array([step.peak_temperature for step in self.history])
+        near = np.flatnonzero(peaks >= (1 - _NEAR_THE_PEAK) * self.peak_temperature)
+        return self.ends[: near.max(initial=-1) + 2]
+
 
 def integrate(case: Case, coarse: bool) -> Result:
     """March the case's wall under its gas. A run that breaks down returns what it has, as not converged."""
     watch = Stopwatch()
 
-    def on_grids(case: Case, edges: Array, coarser: _Trajectory | None) -> _Trajectory:
-        return _Windows(case, edges, watch).integrate()
-
     with holding_warnings() as warnings:
-        trajectory, figures = on_its_grids(case, on_grids, coarse=coarse, other_error=_ERROR_IN_TIME)
+        trajectory, figures = _on_its_grids(case, coarse, watch)
     release(warnings)
     peak = trajectory.last.record.peak
     contacts = [Contact(moment.time, response_of(moment.columns)) for moment in (peak, trajectory.last)]
@@ -125,18 +176,47 @@ def integrate(case: Case, coarse: bool) -> Result:
     return replace(result, summary={**result.summary, **figures})
 
 
-class _Windows:
-    """Takes the wall through the windows."""
+def _on_its_grids(case: Case, coarse: bool, watch: Stopwatch) -> tuple[_Trajectory, dict[str, float | None]]:
+    def in_full(case: Case, edges: Array, coarser: _Trajectory | None = None) -> _Trajectory:
+        return _Windows(case, edges, watch).integrate()
 
-    def __init__(self, case: Case, edges: Array, watch: Stopwatch) -> None:
+    def sketched(case: Case, edges: Array, coarser: _Trajectory | None) -> _Trajectory:
+        ends = coarser.ends_up_to_the_peak if coarser else ()
+        return _Windows(case, edges, watch, is_sketch=True, ends=ends).integrate()
+
+    if is_graded(case) and not coarse:
+        with holding_warnings() as warnings:
+            sketch, figures = on_its_grids(case, sketched, coarse=False, other_error=_ERROR_IN_TIME)
+        trajectory = in_full(sketch.case, sketch.edges)
+        if trajectory.failure is not None:
+            return trajectory, {"peak_error": None}
+        # Beside a fold, a sketch may take another course, and then says nothing of the grids that this one needs.
+        if sketch.failure is None and abs(sketch.peak_temperature / trajectory.peak_temperature - 1) < _NEAR_THE_PEAK:
+            release(warnings)
+            return trajectory, figures
+    return on_its_grids(case, in_full, coarse=coarse, other_error=_ERROR_IN_TIME)
+
+
+class _Windows:
+    """Takes the wall through the windows. Those of a sketch may be given by their `ends`."""
+
+    def __init__(
+        self, case: Case, edges: Array, watch: Stopwatch, *, is_sketch: bool = False, ends: Sequence[float] = ()
+    ) -> None:
         self._case = case
         self._edges = edges
         self._watch = watch
         self._wall = build_wall(wall_of(case), faces_of(case_at(case, 0), edges))
-        self._integrator = TimeIntegrator(case, self._wall)
+        self._integrator = TimeIntegrator(case, self._wall, ends)
+        self._advance = self._integrator.leap if is_sketch else self._integrator.advance
         self._history: list[Step] = []
         self._span = min(self._integrator.duration, _LONGEST_SPAN)
-        self._window = _FIRST_WINDOW * self._span
+        self._ends: list[float] = []
+        self._duration = ends[-1] if ends else self._integrator.duration
+        self._speaks = not is_sketch
+        laxity = inf if ends else _SKETCHY if is_sketch else 1.0
+        self._tolerance = laxity * TOLERANCE
+        self._window = self._first_window = laxity * _FIRST_WINDOW * self._span
         self._extremes: dict[str, tuple[float, Contact]] = {}
 
     def integrate(self) -> _Trajectory:
@@ -144,20 +224,20 @@ class _Windows:
         self._watch_gas(moment)
         failure = None
         try:
-            while moment.time < self._integrator.duration:
+            while moment.time < self._duration:
                 moment = self._to_next_jump(moment)
         except BreakdownError as error:
             moment = error.last
             failure = error
         extremes = [contact for _, contact in self._extremes.values()]
-        return _Trajectory(self._case, self._edges, self._wall, moment, extremes, self._history, failure)
+        return _Trajectory(self._case, self._edges, self._wall, moment, extremes, self._history, self._ends, failure)
 
     def _start(self) -> Moment:
         """The gas's pressure sets a plenum's flow, so the gas is solved before the wall starts."""
         cold = cold_response(self._wall)
         initial = np.full_like(cold.temperature, self._wall.case.sample.initial_temperature)
         try:
-            model = self._solve_gas(0.0, Response(initial, cold.mass_flux))
+            model = self._gas(0.0).over(Response(initial, cold.mass_flux))
             return self._integrator.start(_between(model, model)(0.0))
         except SolutionError as error:
             raise type(error)(f"At t = 0 s: {error}") from None
@@ -165,13 +245,13 @@ class _Windows:
     def _to_next_jump(self, moment: Moment) -> Moment:
         """Behind a jump, nothing can be extrapolated from before it."""
         integrator = self._integrator
-        end = min([integrator.duration, *(time for time in integrator.jumps if time > moment.time)])
+        end = min([self._duration, *(time for time in integrator.jumps if time > moment.time)])
         try:
             moment, model = self._settled(moment)
         except SolutionError as error:
             raise BreakdownError(moment, error) from None
         earlier = model
-        self._window = _FIRST_WINDOW * self._span
+        self._window = self._first_window
         while moment.time < end:
             later, moment = self._cross_window(moment, min(end, integrator.next_corner(moment.time)), earlier, model)
             earlier = model
@@ -180,13 +260,13 @@ class _Windows:
 
     def _settled(self, moment: Moment) -> tuple[Moment, _GasModel]:
         """Gas and coolant as they are just after this moment."""
-        model = self._solve_gas(moment.time, response_of(moment.columns))
+        model = self._gas(moment.time).over(response_of(moment.columns))
         for _ in range(2):
             seen = moment.columns.mass_flux
             moment = self._integrator.after_jump(moment, _between(model, model)(moment.time))
             if np.abs(moment.columns.mass_flux - seen).max() <= 1e-3 * seen.max():
                 break
-            model = self._solve_gas(moment.time, response_of(moment.columns))
+            model = self._gas(moment.time).over(response_of(moment.columns))
         return moment, model
 
     def _cross_window(
@@ -194,47 +274,59 @@ class _Windows:
     ) -> tuple[_GasModel, Moment]:
         """The gas and the wall at the end of the next window that the error allows."""
         shortest = _SHORTEST_WINDOW * self._span
+        expected = _between(earlier, model)
         while True:
             left = limit - moment.time
             length = left if left <= 1.1 * self._window else min(self._window, left / 2)
             end = limit if length == left else moment.time + length
             try:
-                predicted = self._advance(moment, end, _between(earlier, model))
-                later = self._solve_gas(end, response_of(predicted.columns), just_before=True)
-                corrected = self._advance(moment, end, _between(model, later))
+                later, miss = self._gas_at(end, moment, expected)
+                if miss <= self._tolerance or length <= shortest:
+                    with self._watch("wall"):
+                        reached = self._advance(moment, end, _between(model, later))
+                    break
+                # Behind a corner, the past misleads. A third of the way, this line misses as an extrapolation would.
+                expected = _between(model, later)
             except SolutionError as error:
                 if length <= shortest:
                     raise (error if isinstance(error, BreakdownError) else BreakdownError(moment, error)) from None
-                self._window = length / 4
-                continue
-            miss = float(np.abs(corrected.columns.solid_temperature - predicted.columns.solid_temperature).max())
-            ideal = 0.85 * length * sqrt(TOLERANCE / max(miss, 1e-9))
-            self._window = float(np.clip(ideal, length / 5, max(2.5 * length, self._window)))
-            if miss <= TOLERANCE or length <= shortest:
-                self._note(corrected, miss)
-                log_progress(moment, corrected, self._integrator.duration)
-                return later, corrected
+            self._window = length / 3
+        ideal = 0.85 * length * sqrt(self._tolerance / max(miss, 1e-9))
+        self._window = float(np.clip(ideal, length / 3, max(2.5 * length, self._window)))
+        self._note(reached, miss)
+        if self._speaks:
+            log_progress(moment, reached, self._duration)
+        return later, reached
 
-    def _advance(self, moment: Moment, end: float, driver: Driver) -> Moment:
-        with self._watch("wall"):
-            return self._integrator.advance(moment, end, driver)
+    def _gas_at(self, end: float, moment: Moment, expected: Driver) -> tuple[_GasModel, float]:
+        """At the end of a window, and by how many K that moves the wall from where the `expected` gas takes it."""
+        state = None
 
-    def _solve_gas(self, time: float, wall: Response, *, just_before: bool = False) -> _GasModel:
-        instant = nextafter(time, 0) if just_before else time
-        case = case_at(self._case, instant)
-        with self._watch("hot_gas"):
-            try:
-                gas = builtin_gas(case, self._edges)
-            except InputError as error:  # An inflow that served at the start has left the gas path's range.
-                raise (SolutionError(str(error)) if time else error) from None
-            rise = _PROBE * max(float(wall.temperature.max()), 0.1 * gas_reference(case).recovery_temperature)
-            blown = _blown(self._case, instant, wall)
-            loads = gas.solve(Response(wall.temperature, blown))
-            warmer = gas.solve(Response(wall.temperature + rise, blown))
-        coefficient = np.maximum((loads.heat_flux - warmer.heat_flux) / rise, 0)
-        capacity_flux = (wall.mass_flux - blown) * mixture_of(gas_of(case)).specific_heat(wall.temperature)
-        left = blown_coefficient(1.0, capacity_flux / np.maximum(coefficient, 1e-30))
-        return _GasModel(time, wall.temperature, loads.pressure, left * loads.heat_flux, left * coefficient)
+        def wall_under(driver: Driver) -> Response:
+            nonlocal state
+            with self._watch("wall"):
+                state, columns = self._integrator.predict(moment, end, driver(end), state)
+            return response_of(columns)
+
+        gas = self._gas(end, just_before=True)
+        predicted = wall_under(expected)
+        model = gas.over(predicted)
+        if self._tolerance == inf and not self._wall.redistributes:
+            return model, 0.0
+        corrected = wall_under(_between(model, model))
+        change = corrected.temperature - predicted.temperature
+        if self._wall.redistributes:
+            # A model knows nothing of the blowing. In long windows, its lag would swing the wall to and fro.
+            again = gas.over(corrected)
+            further = wall_under(_between(again, again)).temperature - corrected.temperature
+            slowing = change - further
+            share = float(np.clip(change @ slowing / (slowing @ slowing + 1e-30), 0, 1))  # Aitken's
+            model = _blend(model, again, share)
+            change += share * further
+        return model, float(np.abs(change).max())
+
+    def _gas(self, time: float, *, just_before: bool = False) -> _Gas:
+        return _Gas(self._case, self._edges, time, nextafter(time, 0) if just_before else time, self._watch)
 
     def _watch_gas(self, moment: Moment) -> None:
         case = case_at(self._case, nextafter(moment.time, 0))
@@ -248,6 +340,7 @@ class _Windows:
 
     def _note(self, moment: Moment, miss: float) -> None:
         self._watch_gas(moment)
+        self._ends.append(moment.time)
         row = moment.record.rows[-1]
         self._history.append(Step(len(self._history) + 1, miss, row.peak_temperature, row.heat_load, row.mass_flow))
 

@@ -77,7 +77,7 @@ def workspace(unknowns: int, nodes: int, slots: int) -> Workspace:
         perturbed=np.zeros((ROWS, nodes)),
         reciprocals=np.zeros(nodes),
         perturbed_residual=np.zeros((unknowns, nodes)),
-        blocks=np.zeros((slots, nodes, row_length(unknowns))),
+        blocks=np.empty((slots, nodes, row_length(unknowns))),
         pressure_effect=np.zeros((slots, unknowns, nodes)),
         lengths=np.zeros(slots),
         latest=np.zeros(2, np.int64),
@@ -151,6 +151,8 @@ def _linearise(
     nodes = state.shape[1]
     perturbed = work.perturbed
     moved = work.perturbed_residual
+    for place in range(blocks.shape[1]):  # Each boundary lacks a neighbour.
+        blocks[0, place] = blocks[nodes - 1, place] = 0.0
     copy(state, perturbed)
     copy(work.residual, moved)
     for turn in range(medium.unknowns):
