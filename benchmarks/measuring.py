@@ -25,21 +25,25 @@ class Cost(NamedTuple):
     mebibytes: float
 
 
-def command_cost(arguments, folder, checkout=None, **variables):
-    """Run `transcool` in a folder: the installed one, or that of another checkout."""
-    environment = os.environ | variables
-    if checkout:
-        environment["PYTHONPATH"] = str(Path(checkout, "solver").resolve())
-    command = [sys.executable, "-m", "transcool", *arguments]
-    start = perf_counter()
-    with subprocess.Popen(
-        command, cwd=folder, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
-    ) as process:
-        messages = process.stderr.read().decode()
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise RuntimeError(messages)
-    return Cost(perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+_METER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+status = subprocess.call(sys.argv[1:], stdout=subprocess.DEVNULL)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+sys.exit(status)
+"""
+"""A small process must start the command, since Linux counts the parent's memory as the child's."""
+
+
+def command_cost(arguments, folder, checkout=Path(__file__).resolve().parents[1], launcher=(), **variables):
+    """Run `transcool` in a folder, from this checkout or another, and perhaps under a launcher such as mpiexec."""
+    environment = os.environ | {"PYTHONPATH": str(checkout / "solver")} | variables
+    command = [sys.executable, "-c", _METER, *launcher, sys.executable, "-m", "transcool", *map(str, arguments)]
+    process = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+    if process.returncode:
+        raise RuntimeError(process.stderr)
+    return Cost(*map(float, process.stdout.split()))
 
 
 def print_row(*cells):

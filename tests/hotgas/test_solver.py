@@ -7,22 +7,30 @@ from hotgas.flows import CASE_2, CASE_2_MASS_FLUX, changed, coupled_case_2, samp
 from hotgas.similarity import similarity
 from hotgas.validation import LAMINAR
 from transcool.errors import InputError, SolutionError
-from transcool.hotgas import BuiltinGas
+from transcool.hotgas import TOLERANCE, BuiltinGas
 from transcool.interface import Response
 
 
-def test_solve_forgets_earlier_calls():
+@pytest.mark.parametrize(("temperature", "blowing"), [(701, 1), (3000, 0), (200, 2)])
+def test_earlier_calls_move_a_solve_by_no_more_than_its_tolerance(temperature, blowing):
     solver, response = BuiltinGas(CASE_2, sample_edges()), uniform(60, 700, CASE_2_MASS_FLUX)
     first = solver.solve(response)
-    solver.solve(uniform(60, 3000, 0))
+    solver.solve(uniform(60, temperature, blowing * CASE_2_MASS_FLUX))
     solver.flow(300.0)
-    np.testing.assert_array_equal(astuple(solver.solve(response)), astuple(first))
+    np.testing.assert_allclose(astuple(solver.solve(response)), astuple(first), rtol=50 * TOLERANCE)
+
+
+@pytest.mark.parametrize("tolerance", [1e-6, 1e-5])
+def test_an_inexact_solve_keeps_its_promise(tolerance):
+    response = uniform(60, 700, CASE_2_MASS_FLUX)
+    exact, inexact = (BuiltinGas(CASE_2, sample_edges()).solve(response, each) for each in (1e-11, tolerance))
+    assert 0 < np.abs(inexact.heat_flux / exact.heat_flux - 1).max() < 50 * tolerance
 
 
 def test_solve_is_smooth_far_below_the_coupling_tolerance():
-    solver, direction = BuiltinGas(CASE_2, sample_edges()), np.random.default_rng(0).uniform(-1, 1, 60)
-    mass_flux = np.full(60, CASE_2_MASS_FLUX)
-    heat_flux = [solver.solve(Response(700 + 0.001 * k * direction, mass_flux)).heat_flux for k in range(4)]
+    direction = np.random.default_rng(0).uniform(-1, 1, 60)
+    walls = [Response(700 + 0.001 * k * direction, np.full(60, CASE_2_MASS_FLUX)) for k in range(4)]
+    heat_flux = [BuiltinGas(CASE_2, sample_edges()).solve(wall).heat_flux for wall in walls]
     assert np.abs(np.diff(heat_flux, 2, axis=0)).max() < 1e-3 * np.abs(np.diff(heat_flux, axis=0)).max()
 
 
