@@ -96,10 +96,8 @@ def hotter_state_under_loads(wall: AssembledWall, found: Columns, loads: FaceLoa
 
 
 def hotter_state_in_gas(case: Case, gas: YieldingGas, wall: AssembledWall, found: Columns) -> HotterState:
-    """The same under a gas."""
-    if not wall.supply.plenums:
-        return HotterState()
-    hot = wall.held_at([zone.reservoir_pressure for zone in wall.zones(found)])
+    """The same under a gas, of a wall with a plenum."""
+    hot = _at_its_pressures(wall, found)
     model = hot.numerical
     accelerated = case.model_copy(update={"coupling": type(case.coupling)(min_iterations=1)})
 
@@ -115,13 +113,11 @@ def hotter_state_in_gas(case: Case, gas: YieldingGas, wall: AssembledWall, found
 
 
 def cools_briskly(case: Case, gas: YieldingGas, wall: AssembledWall, found: Columns, grid_error: float) -> bool:
-    """Whether a wall on coarser grids, which are this many K off, rules out any state hotter than the one `found`.
+    """Whether a wall on coarser grids, which are this many K off, rules out any state hotter than it was `found` in.
 
     Where finer grids would let it rest, it would at least slow down to steps as small as their difference.
     """
-    if wall.supply.mass_flux is not None:
-        return True
-    hot = wall.held_at(wall.comm.max(found.reservoir_pressure))
+    hot = _at_its_pressures(wall, found)
     bound = _hotter_than(case, gas)
     with suppress(SolutionError):
         for progress in _cooling(gas, hot, bound):
@@ -131,6 +127,10 @@ def cools_briskly(case: Case, gas: YieldingGas, wall: AssembledWall, found: Colu
             if bound + grid_error <= _distinct_from(found, hot):
                 return True
     return False
+
+
+def _at_its_pressures(wall: AssembledWall, found: Columns) -> AssembledWall:
+    return wall.held_at([zone.reservoir_pressure for zone in wall.zones(found)])
 
 
 def _hotter_than(case: Case, gas: YieldingGas) -> float:

@@ -86,8 +86,10 @@ def couple(case: Case, start: Guess | None = None, *, coarse: bool = False) -> R
 
 def _hotter_state(case: Case, coarsest: "Coupled", finest: "Coupled") -> HotterState:
     """Most walls are far from having one, and the coarsest grids show that."""
+    if not finest.wall.supply.plenums:
+        return HotterState()
     grid_error = abs(finest.peak_temperature - coarsest.peak_temperature)
-    if coarsest is not finest and cools_briskly(case, coarsest.gas, coarsest.wall, finest.columns, grid_error):
+    if coarsest is not finest and cools_briskly(case, coarsest.gas, coarsest.wall, coarsest.columns, grid_error):
         return HotterState()
     return hotter_state_in_gas(case, finest.gas, finest.wall, finest.columns)
 
