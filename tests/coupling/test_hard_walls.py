@@ -1,5 +1,7 @@
 """Engines and noses on a plenum end where a long transient does, or with a cause that is true there."""
 
+import logging
+
 import numpy as np
 import pytest
 
@@ -14,8 +16,9 @@ from varied_walls import DESIGN, after_a_long_transient, peak_on_grids, random_e
 @pytest.mark.parametrize("seed", [0, 15, 69])
 def test_a_run_ends_where_a_long_transient_from_a_cold_wall_does(seed):
     case = random_engine_or_nose(seed).replace({"sample.columns": 8})
-    found = run(case).columns.solid_temperature
-    assert found == pytest.approx(after_a_long_transient(case).columns.solid_temperature, abs=1)
+    transient = after_a_long_transient(case)
+    assert run(case).columns.solid_temperature == pytest.approx(transient.columns.solid_temperature, abs=1)
+    assert transient.iterations < 80  # Its windows grow once it is at rest.
 
 
 @pytest.mark.parametrize(
@@ -87,6 +90,21 @@ def test_a_search_for_a_hot_state_that_fails_says_so(monkeypatch, caplog):
     result = run(DESIGN.replace({"sample.columns": 10}))
     assert "not checked" in caplog.text
     assert "hotter_state_peak" not in result.summary
+
+
+def test_the_coarsest_grids_rule_out_a_hot_state_only_where_the_wall_cools_briskly(caplog):
+    """With cold helium the wall has a second state, near the fold at which that ends."""
+    material = {"permeability": 1e-15, "forchheimer": 1e-6, "solid_conductivity": 6, "volumetric_heat_transfer": 1e8}
+    case = DESIGN.replace(
+        {f"material.{key}": value for key, value in material.items()}
+        | {"sample.thickness": 0.005, "coolant.fluid": "helium", "coolant.mass_flow": 2e-3}
+        | {"hot_gas.height": None, "hot_gas.wall_temperature": 300, "hot_gas.refinement": 0.5}
+    )
+    with caplog.at_level(logging.INFO):
+        assert "hotter_state_peak" not in run(case.replace({"coolant.supply_temperature": 500})).summary
+        assert "Looking for a hotter" not in caplog.text
+    result = run(case.replace({"coolant.supply_temperature": 180}))
+    assert result.summary["hotter_state_peak"] > result.peak_temperature + 200
 
 
 def failing_between(monkeypatch, low, high):

@@ -95,10 +95,12 @@ class WallIteration:
         """Begin with the wall of a similar run, and with what that learnt of the gas."""
         wall = self._wall
         mass_flux = response.mass_flux * wall.open[wall.share]
+        is_held = wall.supply.plenums and not wall.supply.finds_a_pressure  # Then the case's flows may not be its own.
         if wall.case.model.porous != "2d":  # Then no coolant leaves its zone, nor its column of an even supply.
-            is_even = wall.supply.mass_flux > 0
-            mass_flux = wall.carrying_given_flows(np.where(is_even, wall.supply.mass_flux, mass_flux))
-        elif wall.case.mass_flow is not None and (passing := self._comm.sum(mass_flux * wall.areas)):
+            mass_flux = np.where(wall.supply.mass_flux > 0, wall.supply.mass_flux, mass_flux)
+            if not is_held:
+                mass_flux = wall.carrying_given_flows(mass_flux)
+        elif not is_held and wall.case.mass_flow is not None and (passing := self._comm.sum(mass_flux * wall.areas)):
             mass_flux *= wall.case.mass_flow / passing
         self.response = Response(response.temperature, mass_flux)
         if self._accelerator and coefficient is not None:
