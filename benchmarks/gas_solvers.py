@@ -3,22 +3,30 @@
 It runs the tutorial through preCICE in a scratch copy, and needs SU2 and OpenFOAM. It takes about five minutes.
 """
 
+import argparse
 import json
+import os
 import shutil
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
-from time import perf_counter
 
 import numpy as np
-from measuring import best_time, print_header, print_row
+from measuring import print_header, print_row
 
 import transcool
 from transcool.io.plots.style import SERIES, picture
 
 TUTORIAL = Path(__file__).parents[1] / "tutorials" / "cooled-channel"
 NAMES = {"builtin": "built-in", "su2": "SU2", "openfoam": "OpenFOAM"}
+
+
+def cpu_seconds(work, *arguments, **options):
+    """Of this process, and of those that it starts."""
+    start = sum(os.times()[:4])
+    work(*arguments, **options)
+    return sum(os.times()[:4]) - start
 
 
 def read(folder, lower_wall):
@@ -30,18 +38,18 @@ def read(folder, lower_wall):
 
 def builtin(tutorial, number):
     path, out = tutorial / f"case-{number}.toml", tutorial / "output"
-    command = best_time(
-        lambda: subprocess.run(["transcool", "run", path, "--no-plots", "--out", out], check=True, capture_output=True)
-    )
+    command = ["transcool", "run", path, "--no-plots", "--out", out]
+    seconds = min(cpu_seconds(subprocess.run, command, check=True, capture_output=True) for _ in range(5))
     # The gas ahead of the sample is cached, so each timed solve gets a Mach number that differs in its last digits.
-    cases = (transcool.load_case(path, {"hot_gas.mach": 0.3 + 1e-12 * step}) for step in range(100))
-    return read(out, out / "wall.csv") | {"seconds": command, "solve": best_time(lambda: transcool.run(next(cases)))}
+    cases = (transcool.load_case(path, {"hot_gas.mach": 0.3 + 1e-12 * step}) for step in range(5))
+    solve = min(cpu_seconds(transcool.run, case) for case in cases)
+    return read(out, out / "wall.csv") | {"seconds": seconds, "solve": solve}
 
 
 def external(tutorial, number, solver):
-    start = perf_counter()
-    subprocess.run([tutorial / "run-all.sh", solver, "--case", str(number)], check=True, stdout=sys.stderr)
-    seconds, fluid = perf_counter() - start, tutorial / f"fluid-{solver}"
+    command = [tutorial / "run-all.sh", solver, "--case", str(number)]
+    seconds = cpu_seconds(subprocess.run, command, check=True, stdout=sys.stderr)
+    fluid = tutorial / f"fluid-{solver}"
     subprocess.run([sys.executable, fluid / "lower_wall.py"], check=True)
     return read(tutorial / "porous-wall/output", fluid / "output/wall.csv") | {"seconds": seconds}
 
@@ -49,7 +57,7 @@ def external(tutorial, number, solver):
 def print_table(runs):
     print_header(
         *("Case", "Gas", "q, kW/m²", "Ts(L), K", "Peak, K", "Wall at 0.57 m, K", "Wall at 0.8 m, K"),
-        *("Iterations", "Time, s", "Over `transcool run`", "Over its solve"),
+        *("Iterations", "CPU time, s", "Over `transcool run`", "Over its solve"),
     )
     for (number, solver), run in runs.items():
         interface, wall, fast = run["interface"], run["wall"], runs[number, "builtin"]
@@ -71,6 +79,8 @@ def draw(path, runs):
     with picture(path, (12, 6.5)) as figure:
         for number, (flux, sample, film) in enumerate(figure.subplots(2, 3), start=1):
             for (solver, name), colour, line in zip(NAMES.items(), SERIES, ("-", "--", ":"), strict=False):
+                if (number, solver) not in runs:
+                    continue
                 interface, wall = runs[number, solver]["interface"], runs[number, solver]["wall"]
                 style = {"color": colour, "linestyle": line, "linewidth": 2, "label": name}
                 flux.plot(interface["x"], interface["heat_flux"] / 1e3, **style)
@@ -79,15 +89,21 @@ def draw(path, runs):
             flux.set(title=f"Case {number}: heat flux", xlabel="x (m)", ylabel="kW/m²")
             sample.set(title="Hot face", xlabel="x (m)", ylabel="K")
             film.set(title="Lower wall", xlabel="x (m)", ylabel="K")
-            flux.legend()
+            if flux.lines:
+                flux.legend()
 
 
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("picture", nargs="?", type=Path, default=Path("gas-solvers.png"))
+parser.add_argument("--cases", nargs="+", type=int, choices=(1, 2), default=(1, 2))
+parser.add_argument("--solvers", nargs="+", choices=("su2", "openfoam"), default=("su2", "openfoam"))
+given = parser.parse_args()
 with tempfile.TemporaryDirectory() as scratch:
     copy = shutil.copytree(TUTORIAL, Path(scratch, "tutorial"))
     results = {
         (number, solver): builtin(copy, number) if solver == "builtin" else external(copy, number, solver)
-        for number in (1, 2)
-        for solver in NAMES
+        for number in given.cases
+        for solver in ("builtin", *given.solvers)
     }
 print_table(results)
-draw(Path(sys.argv[1] if len(sys.argv) > 1 else "gas-solvers.png"), results)
+draw(given.picture, results)
