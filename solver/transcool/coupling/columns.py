@@ -115,6 +115,8 @@ _PEAK_TOLERANCE = 1.0
 """K."""
 _SHARE_LEFT = 0.6
 """Of a refinement's change that is taken to remain. At second order a third does; the rest is a margin."""
+_NEGLIGIBLE = 0.05
+"""K, of a refinement's change."""
 _MOST_COLUMNS = 2000
 _FINEST_GAS = 8.0
 
@@ -135,21 +137,29 @@ T = TypeVar("T", bound=Trial)
 
 
 def on_its_grids(
-    case: Case, run: Callable[[Case, Array, T | None], T], *, coarse: bool, other_error: float = 0.0
+    case: Case,
+    run: Callable[[Case, Array, T | None], T],
+    *,
+    coarse: bool,
+    other_error: float = 0.0,
+    frugal: bool = False,
 ) -> tuple[T, dict[str, float | None]]:
     """The run on the case's own columns, and what it adds to the summary. A `coarse` one is not refined.
 
-    `run` takes the case, perhaps with a finer gas, the columns' edges, and the run before.
+    `run` takes the case, perhaps with a finer gas, the columns' edges, and the run before. If a costlier run is to
+    follow on the same grids, it pays to be `frugal`, and take back a finer gas that has changed next to nothing.
     """
     if not is_graded(case):
         return run(case, column_edges(case), None), {}
     if coarse:
         return run(case, edges_at_level(wall_of(case), 0), None), {}
-    trial, peak_error = _refine(case, run, other_error)
+    trial, peak_error = _refine(case, run, other_error, frugal)
     return trial, {"peak_error": peak_error}
 
 
-def _refine(case: Case, run: Callable[[Case, Array, T | None], T], other_error: float) -> tuple[T, float | None]:
+def _refine(
+    case: Case, run: Callable[[Case, Array, T | None], T], other_error: float, frugal: bool
+) -> tuple[T, float | None]:
     """The finest run, and the estimate in K of how far its peak is from the limit, unless it failed.
 
     Each grid is refined by itself, so that their errors cannot hide each other. The estimate includes an
@@ -173,7 +183,13 @@ def _refine(case: Case, run: Callable[[Case, Array, T | None], T], other_error: 
         _log.info("Refining %s", f"to {len(edges) - 1} columns" if grid == "columns" else "the gas's grid")
         coarser = trial
         trial = run(with_gas_refinement(case, refinement), edges, coarser)
-        errors[grid] = _SHARE_LEFT * abs(trial.peak_temperature - coarser.peak_temperature)
+        change = abs(trial.peak_temperature - coarser.peak_temperature)
+        errors[grid] = _SHARE_LEFT * change
+        if frugal and grid == "gas" and change < _NEGLIGIBLE and trial.failure is None:
+            trial = coarser
+            refinement /= 2
+            errors[grid] += change
+            open_to_refinement = [other for other in open_to_refinement if other != grid]
     if trial.failure is not None:
         return trial, None
     peak_error = sum(errors.values())

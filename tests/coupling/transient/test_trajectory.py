@@ -42,13 +42,15 @@ def test_tighter_tolerances_move_the_history_by_under_half_a_kelvin(monkeypatch)
 
 
 def test_sketches_find_the_grids_and_the_error_that_whole_runs_do(monkeypatch):
-    case = FIRING.replace({"sample.columns": "auto", "hot_gas.height": None, "transient.duration": 2.2})
-    case = case.replace({"hot_gas.temperature": {"time": [0, 2], "value": [300, 800]}})
+    case = FIRING.replace({"sample.columns": "auto", "hot_gas.height": None, "transient.duration": 0.5})
+    case = case.replace({"hot_gas.temperature": {"time": [0, 0.5], "value": [300, 900]}})
     sketched = run(case).summary
     monkeypatch.setattr(trajectory, "_NEAR_THE_PEAK", 0)  # No sketch is then trusted.
     whole = run(case).summary
-    assert (sketched["columns"], sketched["peak_temperature"]) == (whole["columns"], whole["peak_temperature"])
-    assert 0 < abs(sketched["peak_error"] - whole["peak_error"]) < 0.2 * (whole["peak_error"] - 0.3)
+    assert sketched["columns"] == whole["columns"]
+    spared = abs(sketched["peak_temperature"] - whole["peak_temperature"])  # by a finer gas that was taken back
+    assert spared < 0.05
+    assert 0 < abs(sketched["peak_error"] - spared - whole["peak_error"]) < 0.2 * (whole["peak_error"] - 0.3)
 
 
 def test_a_long_run_on_a_plenum_ends_on_the_steady_result():

@@ -186,7 +186,7 @@ def _on_its_grids(case: Case, coarse: bool, watch: Stopwatch) -> tuple[_Trajecto
 
     if is_graded(case) and not coarse:
         with holding_warnings() as warnings:
-            sketch, figures = on_its_grids(case, sketched, coarse=False, other_error=_ERROR_IN_TIME)
+            sketch, figures = on_its_grids(case, sketched, coarse=False, other_error=_ERROR_IN_TIME, frugal=True)
         trajectory = in_full(sketch.case, sketch.edges)
         if trajectory.failure is not None:
             return trajectory, {"peak_error": None}
