@@ -8,13 +8,15 @@ import pytest
 from support import write_table
 from transcool import Case, SolutionError, run, size
 from transcool.coupling import steady
+from transcool.coupling.transient import integrator
 from transcool.errors import NumericsError
 from transcool.porous.numerical import pseudo_time
 from varied_walls import DESIGN, after_a_long_transient, peak_on_grids, random_engine_or_nose
 
 
 @pytest.mark.parametrize("seed", [0, 15, 69])
-def test_a_run_ends_where_a_long_transient_from_a_cold_wall_does(seed):
+def test_a_run_ends_where_a_long_transient_from_a_cold_wall_does(seed, monkeypatch):
+    monkeypatch.setattr(integrator, "TOLERANCE", 4.0)  # Only its end counts.
     case = random_engine_or_nose(seed).replace({"sample.columns": 8})
     transient = after_a_long_transient(case)
     assert run(case).columns.solid_temperature == pytest.approx(transient.columns.solid_temperature, abs=1)

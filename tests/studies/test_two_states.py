@@ -10,6 +10,7 @@ from support import execute, on_ranks, summary, table, write_table
 from transcool import Case, load_case, run, size
 from transcool.case import case_text
 from transcool.cli import main
+from transcool.coupling.transient import integrator
 
 NOSE = Path(transcool.__file__).with_name("case") / "examples" / "nose-tip" / "case.toml"
 STORES_HEAT = {"material.density": 8000, "material.specific_heat": 500}
@@ -31,6 +32,12 @@ def loads(tmp_path):
     path = tmp_path / "loads.csv"
     write_table(path, x=[0.01, 0.03, 0.05], pressure=1e5, heat_transfer_coefficient=1500, recovery_temperature=3000)
     return path
+
+
+@pytest.fixture(autouse=True)
+def _long_steps(monkeypatch):
+    """Only the end of a transient counts here."""
+    monkeypatch.setattr(integrator, "TOLERANCE", 8.0)
 
 
 def peak_at_last(case, initial_temperature, loads=None):
