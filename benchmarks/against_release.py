@@ -179,18 +179,28 @@ def neighbour():
         print_row(f"on the {name}", f"{cost:.3f}", f"{cost / cold:.3f}")
 
 
-def cores():
+@cache
+def seconds_of(study, workers=1, ranks=1):
     """Of this release alone, on its own starter case."""
     case = ROOT / EXAMPLES / "starter/case.toml"
-    studies = {f"`sweep`, {given.points} flows": ["sweep", *flows(given.points)], "`uncertainty`": ["uncertainty"]}
     cost_of(["run", case, "--no-plots"])
-    print_header("Study", "One core, s", "Times as fast on two workers", "On two ranks")
-    for name, study in studies.items():
-        one, *two = (
-            cost_of([*study, case, "--no-plots", "--workers", workers], launcher=launcher, OMP_NUM_THREADS="1").seconds
-            for workers, launcher in ((1, ()), (2, ()), (1, ("mpiexec", "-n", "2")))
-        )
-        print_row(name, f"{one:.1f}", *(f"{one / seconds:.2f}" for seconds in two))
+    arguments = [study, case, "--no-plots", "--workers", workers, *(flows(given.points) if study == "sweep" else ())]
+    launcher = ("mpiexec", "-n", str(ranks)) if ranks > 1 else ()
+    return cost_of(arguments, launcher=launcher, OMP_NUM_THREADS="1").seconds
+
+
+def shared_among(kind):
+    print_header("Study", "One core, s", f"Times as fast on two {kind}")
+    for study, name in {"sweep": f"`sweep`, {given.points} flows", "uncertainty": "`uncertainty`"}.items():
+        print_row(name, f"{seconds_of(study):.1f}", f"{seconds_of(study) / seconds_of(study, **{kind: 2}):.2f}")
+
+
+def workers():
+    shared_among("workers")
+
+
+def ranks():
+    shared_among("ranks")
 
 
 def cold():
@@ -202,7 +212,9 @@ def cold():
         print_row(name, f"{first.seconds:.1f}", f"{first.cpu_seconds:.1f}", f"{later.seconds:.1f}")
 
 
-PARTS = {part.__name__: part for part in (throat, size, pulse, quads, triangles, neighbour, cores, cold, commands)}
+PARTS = {
+    part.__name__: part for part in (throat, size, pulse, quads, triangles, neighbour, workers, ranks, cold, commands)
+}
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("checkout", type=lambda text: Path(text).resolve(), help="the folder of an earlier release")

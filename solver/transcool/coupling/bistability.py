@@ -30,7 +30,7 @@ _log = logging.getLogger(__name__)
 
 _DISTINCT = 0.05
 """Of the wall's rise in temperature: by so much another state's peak must be higher."""
-_BRISK = 0.01
+_BRISK = 0.02
 _GRID_ERRORS = 3.0
 """A step of the cooling is brisk if the peak falls by that share of its rise, and by this many errors of the grids."""
 _HOT_START = 1e4
