@@ -31,8 +31,11 @@ _log = logging.getLogger(__name__)
 _DISTINCT = 0.05
 """Of the wall's rise in temperature: by so much another state's peak must be higher."""
 _BRISK = 0.02
+"""Of the wall's rise: so far the peak falls in a step, unless it is about to rest."""
+_CLOSING_IN = 0.15
+"""Of its height above the state found: so far it still falls as it comes to rest in that."""
 _GRID_ERRORS = 3.0
-"""A step of the cooling is brisk if the peak falls by that share of its rise, and by this many errors of the grids."""
+"""By this many errors of its grids it must exceed either."""
 _HOT_START = 1e4
 """K, under a fixed heat flux: hotter than any wall that lasts."""
 _FLAME = 3800.0
@@ -118,11 +121,13 @@ def cools_briskly(case: Case, gas: YieldingGas, wall: AssembledWall, found: Colu
     Where finer grids would let it rest, it would at least slow down to steps as small as their difference.
     """
     hot = _at_its_pressures(wall, found)
+    peak = wall.comm.max(found.solid_temperature)
     bound = _hotter_than(case, gas)
     with suppress(SolutionError):
         for progress in _cooling(gas, hot, bound):
             before, bound = bound, _peak(hot, progress.state)
-            if before - bound < _BRISK * abs(bound - hot.case.coolant_temperature) + _GRID_ERRORS * grid_error:
+            least = min(_BRISK * abs(bound - hot.case.coolant_temperature), _CLOSING_IN * (bound - peak))
+            if before - bound < least + _GRID_ERRORS * grid_error:
                 return False
             if bound + grid_error <= _distinct_from(found, hot):
                 return True
