@@ -17,7 +17,7 @@ from time import process_time
 
 import meshio
 import numpy as np
-from measuring import command_cost, print_header, print_row
+from measuring import ROOT, command_cost, print_header, print_row
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from porous.numerical.numerical_walls import LENGTH, square
@@ -25,7 +25,6 @@ from transcool import load_case, run
 from transcool.coupling import domains_of
 from transcool.studies.model import Model
 
-ROOT = Path(__file__).resolve().parents[1]
 EXAMPLES = Path("solver/transcool/case/examples")
 GALLERY = ("rocket-throat", "heat-pulse", "nose-tip", "combustor-liner", "stacked-samples")
 PLENUM = ("coolant.distribution='plenum'", "coolant.supply_temperature=300")

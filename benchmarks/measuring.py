@@ -7,6 +7,8 @@ from pathlib import Path
 from time import perf_counter
 from typing import NamedTuple
 
+ROOT = Path(__file__).resolve().parents[1]
+
 
 def best_time(action, repeats=5):
     """The shortest of several runs in seconds, after one that compiles and fills caches."""
@@ -36,7 +38,7 @@ sys.exit(status)
 """A small process must start the command, since Linux counts the parent's memory as the child's."""
 
 
-def command_cost(arguments, folder, checkout=Path(__file__).resolve().parents[1], launcher=(), **variables):
+def command_cost(arguments, folder, checkout=ROOT, launcher=(), **variables):
     """Run `transcool` in a folder, from this checkout or another, and perhaps under a launcher such as mpiexec."""
     environment = os.environ | {"PYTHONPATH": str(checkout / "solver")} | variables
     command = [sys.executable, "-c", _METER, *launcher, sys.executable, "-m", "transcool", *map(str, arguments)]
