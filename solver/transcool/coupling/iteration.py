@@ -24,8 +24,10 @@ if TYPE_CHECKING:
 
 _log = logging.getLogger(__name__)
 
-_FORCING = 1e-3
+_FORCING = 1e-2
 """The share of an iteration's step by which the wall may miss its next solution."""
+_LOOSEST = 1e-4
+"""The wall's tolerance at first, and at most."""
 _STEERING = 1e-5
 """The gas's tolerance where its loads only steer the wall. They are then right within 0.05%."""
 _MOST_RETREATS = 12
@@ -81,7 +83,7 @@ class WallIteration:
         self._passive = passive
         self._bounded = bounded
         self._log = _log.info if speaks else _log.debug
-        self._tolerance = _FORCING / 10
+        self._tolerance = _LOOSEST
         self._accelerator = None
         if case.coupling.acceleration != "none" and not passive:
             recovery_temperature = gas_reference(case).recovery_temperature if case.hot_gas else None
@@ -184,7 +186,7 @@ class WallIteration:
         self.history.append(step)
         moved = comm.max(np.abs(columns.solid_temperature - used.temperature))
         self._tolerance = float(
-            np.clip(_FORCING * max(moved, self._rules.tolerance) / step.peak_temperature, EXACT, _FORCING / 10)
+            np.clip(_FORCING * max(moved, self._rules.tolerance) / step.peak_temperature, EXACT, _LOOSEST)
         )
         self._log("Iteration %d: mismatch %.3g K, peak %.1f K", step.iteration, step.residual, step.peak_temperature)
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from transcool.geometry.neighbours import Sides, chains
-from transcool.geometry.paraboloids import fit_paraboloids
 from transcool.geometry.surface import Surface, dots
 from transcool.interface import Array, Indices
 
@@ -93,6 +92,8 @@ def _integral(places: Array, values: Array, ends: Array) -> Array:
 
 
 def _of_polygons(surface: Surface, sides: Sides, smoothing: float) -> Curvature:
+    from transcool.geometry.paraboloids import fit_paraboloids  # Its imports are a tenth of a short run.
+
     fit = fit_paraboloids(surface, sides, smoothing)
     values, vectors = np.linalg.eigh(fit.second_derivatives)
     return Curvature(values, np.swapaxes(vectors, 1, 2) @ fit.axes, is_strip=bool(fit.open.all()))

@@ -106,10 +106,10 @@ class DepthGrid:
         near = points[:, element[0]] if len(y) == 1 else np.take_along_axis(points, element[..., None], axis=1)
         return np.einsum("...p,...p->...", near, legendre.legvander(local, DEGREE) @ TO_LEGENDRE)
 
-    def matching(self, other: "DepthGrid") -> Array:
-        """The y here of the other's nodes, whose layers may have other thicknesses."""
-        theirs, ours = (grid.edges[[0, *(each.stop for each in grid.elements_of_layers)]] for grid in (other, self))
-        return np.interp(other.y, theirs, ours)
+    def scaled_to(self, other: "DepthGrid") -> "DepthGrid":
+        """The same elements in the other's layers, which may have other thicknesses."""
+        ours, theirs = (grid.edges[[0, *(each.stop for each in grid.elements_of_layers)]] for grid in (self, other))
+        return DepthGrid(np.interp(self.edges, ours, theirs), self.layer)
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array, diags_array
-from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from transcool.geometry.laplacian import Matrix
 from transcool.interface import Array, Indices
@@ -231,6 +230,15 @@ def _pattern_of(laplacians: Sequence[Matrix]) -> Matrix:
 def _chain_of(pattern: Matrix) -> Indices | None:
     if np.diff(pattern.indptr).max() > 2:
         return None
-    place = np.argsort(reverse_cuthill_mckee(pattern, symmetric_mode=True))
     links = pattern.tocoo()
+    place = np.arange(pattern.shape[0])
+    if np.any(np.abs(links.row - links.col) != 1):
+        place = np.argsort(nearby_first(pattern))
     return place if np.all(np.abs(place[links.row] - place[links.col]) == 1) else None
+
+
+def nearby_first(links: Matrix) -> Indices:
+    """An order of the columns in which linked ones stand close together."""
+    from scipy.sparse.csgraph import reverse_cuthill_mckee  # Its import is a tenth of a short run.
+
+    return reverse_cuthill_mckee(links, symmetric_mode=True).astype(np.int64)

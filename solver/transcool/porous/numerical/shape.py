@@ -9,7 +9,6 @@ import numpy as np
 from numpy.polynomial import chebyshev, legendre
 from numpy.typing import NDArray
 from scipy.sparse import csr_array, diags_array
-from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from transcool.case import WallCase
 from transcool.errors import InputError
@@ -22,7 +21,7 @@ from transcool.geometry.surface import directions, dots
 from transcool.interface import Array, Indices
 from transcool.parallel import ALONE, Communicator
 from transcool.porous.numerical.grid import Scales, thermal_layers
-from transcool.porous.numerical.network import Network, SharedMatrix
+from transcool.porous.numerical.network import Network, SharedMatrix, nearby_first
 from transcool.porous.solution import Place
 from transcool.properties.choice import coolant_model
 from transcool.properties.curves import values_of
@@ -188,8 +187,7 @@ def _columns_under(case: WallCase, surface: Surface, sides: Sides) -> tuple[Surf
         return surface, np.arange(len(surface))
     # A mesh may come in any order. In this one, neighbours lie close in memory and mostly on one rank.
     links = (sides.face[sides.shared], sides.face[sides.twin[sides.shared]])
-    graph = csr_array((np.ones(len(sides.shared)), links), shape=(len(surface),) * 2)
-    order = reverse_cuthill_mckee(graph, symmetric_mode=True).astype(np.int64)
+    order = nearby_first(csr_array((np.ones(len(sides.shared)), links), shape=(len(surface),) * 2))
     return surface.part(order), order
 
 

@@ -90,10 +90,9 @@ class WallState:
 
     def on(self, grid: DepthGrid) -> "WallState":
         """The same state on other elements."""
-        y = self.grid.matching(grid)[None]
 
         def moved(nodes: Array) -> Array:
-            return np.ascontiguousarray(self.grid.interpolated(self.grid.at_points(nodes), y))
+            return np.ascontiguousarray(self.grid.interpolated(self.grid.at_points(nodes), grid.y[None]))
 
         temperatures = np.stack([moved(self.temperatures[..., phase]) for phase in PHASES], axis=-1)
         coldest = self.temperatures.min(axis=1, keepdims=True)  # A coarse element's polynomial may dip far.

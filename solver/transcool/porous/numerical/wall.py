@@ -85,9 +85,13 @@ class NumericalWall:
         return self._uniform_state(self._on_columns(problem), temperature)
 
     def adopt(self, state: WallState, loads: Loads) -> None:
-        """Start from a state of the faces, such as `state_of_faces` gives, on elements that suit this wall."""
-        grid = self._uniform_state(self._problem(loads, None), self._supply.temperature).grid
-        self.state = state.unpacked(self.shape.on_columns(state.packed())).on(grid)
+        """Start from a state of the faces, such as `state_of_faces` gives.
+
+        It keeps its elements, unless this wall would start from thinner ones at its hot face.
+        """
+        first = self._uniform_state(self._problem(loads, None), self._supply.temperature).grid
+        state = replace(state.unpacked(self.shape.on_columns(state.packed())), grid=state.grid.scaled_to(first))
+        self.state = state.on(first) if 2 * first.heights[-1] < state.grid.heights[-1] else state
 
     def state_of_faces(self) -> WallState | None:
         """The last state, as the mean over each face."""
