@@ -60,7 +60,7 @@ def _blow_off(x: float, step: Step) -> BlowOffError:
     ratio = mass_flux / (step["density"] * step["velocity"])
     return BlowOffError(
         f"Blow-off at x = {x:.6g} m: a coolant mass flux of {mass_flux:.4g} kg/(m² s) (blowing ratio {ratio:.3g}) "
-        "lifts the boundary layer off the wall; lower coolant.mass_flow or coolant.reservoir_pressure"
+        "lifts the boundary layer off the wall; lower coolant.mass_flow or coolant.reservoir_pressure, or the zone's"
     )
 
 

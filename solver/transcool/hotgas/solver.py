@@ -81,7 +81,7 @@ class BuiltinGas:
     def adiabatic_temperatures(self) -> Array:
         """At the columns' centres, in the same flow without a sample, K. The effectiveness refers to them."""
         assert self._edges is not None and self._key is not None
-        return np.interp((self._edges[1:] + self._edges[:-1]) / 2, *_uncooled_wall(self._path.adiabatic, self._key))
+        return self._uncooled_at((self._edges[1:] + self._edges[:-1]) / 2)
 
     def flow(self, coolant_temperature: float | None = None) -> GasFlow:
         """The whole flow after the last `solve`. The effectiveness is 0 without a sample or a temperature in K."""
@@ -119,11 +119,22 @@ class BuiltinGas:
         radii = self._path.radius(self._edges)
         return np.hypot(np.diff(x), np.diff(y)) * (radii[1:] + radii[:-1]) / 2
 
+    def _uncooled_at(self, distance: Array) -> Array:
+        return np.interp(distance, *self._uncooled)
+
+    @cached_property
+    def _uncooled(self) -> tuple[Array, Array]:
+        assert self._key is not None
+        places, temperatures, caution = _uncooled_wall(self._path.adiabatic, self._key)
+        if caution:
+            _log.warning("Without cooling the %s", caution)
+        return places, temperatures
+
     def _effectiveness(self, segment: Segment, coolant_temperature: float | None) -> Array:
         effectiveness = np.zeros(segment.distance.size)
         if self._key is None or coolant_temperature is None:
             return effectiveness
-        uncooled = np.interp(segment.distance, *_uncooled_wall(self._path.adiabatic, self._key))
+        uncooled = self._uncooled_at(segment.distance)
         potential = uncooled - coolant_temperature
         cooling = uncooled - self._marcher.wall_temperatures(segment)
         is_defined = np.abs(potential) > 1e-6 * uncooled
@@ -149,8 +160,8 @@ def _approach(path: GasPath, edges: _Edges) -> _Approach:
 
 
 @lru_cache(maxsize=4)
-def _uncooled_wall(adiabatic: GasPath, edges: tuple[float, ...]) -> tuple[Array, Array]:
-    """Places and the wall's temperature. It shares the cooled flow's approach, so that the two agree there exactly."""
+def _uncooled_wall(adiabatic: GasPath, edges: tuple[float, ...]) -> tuple[Array, Array, str]:
+    """Places, temperatures and any caution. It shares the cooled flow's approach, so the two agree there."""
     length = adiabatic.shape.length
     try:
         approach = _approach(adiabatic, edges)
@@ -158,12 +169,12 @@ def _uncooled_wall(adiabatic: GasPath, edges: tuple[float, ...]) -> tuple[Array,
         segments = [approach.segment, approach.marcher.over_solid(grid, approach.segment.outflow)]
     except SolutionError:
         if adiabatic.outer.height is None:
-            _log.warning("Without cooling the flow would separate, so the effectiveness refers to an estimate")
-            return adiabatic.survey, adiabatic.recovery_temperature(adiabatic.survey)
-        _log.warning("Without cooling the channel would choke, so the effectiveness refers to an uncooled flat plate")
-        return _uncooled_wall(path_of(adiabatic.hot_gas.model_copy(update={"height": None})).adiabatic, edges)
+            estimate = adiabatic.recovery_temperature(adiabatic.survey)
+            return adiabatic.survey, estimate, "flow would separate, so the effectiveness refers to an estimate"
+        plate = _uncooled_wall(path_of(adiabatic.hot_gas.model_copy(update={"height": None})).adiabatic, edges)
+        return *plate[:2], "channel would choke, so the effectiveness refers to an uncooled flat plate"
     temperatures = [approach.marcher.wall_temperatures(segment) for segment in segments]
-    return np.concatenate([segment.distance for segment in segments]), np.concatenate(temperatures)
+    return np.concatenate([segment.distance for segment in segments]), np.concatenate(temperatures), ""
 
 
 def _checked_places(path: GasPath, edges: Array) -> Array:
