@@ -1,7 +1,7 @@
 """Where a case's columns stand, and how `"auto"` refines them and the gas's grid until the peak has settled."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from math import inf, sqrt
 from typing import Protocol, TypeVar
 
@@ -125,8 +125,8 @@ class Trial(Protocol):
     """A run on one pair of grids."""
 
     @property
-    def peak_temperature(self) -> float:
-        """K."""
+    def peaks(self) -> Array:
+        """Those that `watched_peaks` gives."""
 
     @property
     def failure(self) -> SolutionError | None:
@@ -134,6 +134,13 @@ class Trial(Protocol):
 
 
 T = TypeVar("T", bound=Trial)
+
+
+def watched_peaks(wall: WallCase, hot_face: float, layers: Iterable[float]) -> Array:
+    """Those on which a user acts, and whose error counts: the hot face's, and that of each layer with a limit, K."""
+    return np.array(
+        [hot_face, *(peak for peak, layer in zip(layers, wall.layers, strict=True) if layer.max_temperature)]
+    )
 
 
 def on_its_grids(
@@ -160,7 +167,7 @@ def on_its_grids(
 def _refine(
     case: Case, run: Callable[[Case, Array, T | None], T], other_error: float, frugal: bool
 ) -> tuple[T, float | None]:
-    """The finest run, and the estimate in K of how far its peak is from the limit, unless it failed.
+    """The finest run, and the estimate in K of how far any of its peaks is from the limit, unless it failed.
 
     Each grid is refined by itself, so that their errors cannot hide each other. The estimate includes an
     `other_error` that no grid changes.
@@ -183,7 +190,7 @@ def _refine(
         _log.info("Refining %s", f"to {len(edges) - 1} columns" if grid == "columns" else "the gas's grid")
         coarser = trial
         trial = run(with_gas_refinement(case, refinement), edges, coarser)
-        change = abs(trial.peak_temperature - coarser.peak_temperature)
+        change = float(np.abs(trial.peaks - coarser.peaks).max())
         errors[grid] = _SHARE_LEFT * change
         if frugal and grid == "gas" and change < _NEGLIGIBLE and trial.failure is None:
             trial = coarser

@@ -10,7 +10,13 @@ import numpy as np
 from transcool.case import Case, gas_of, wall_of
 from transcool.coupling.bistability import HotterState, cools_briskly, hotter_state_in_gas
 from transcool.coupling.builtin import builtin_gas, faces_of, gas_reference, uncooled_in
-from transcool.coupling.columns import is_graded, on_its_grids, warn_of_unresolved_peak, with_gas_refinement
+from transcool.coupling.columns import (
+    is_graded,
+    on_its_grids,
+    warn_of_unresolved_peak,
+    watched_peaks,
+    with_gas_refinement,
+)
 from transcool.coupling.iteration import Guess, Step, WallIteration, YieldingGas, converge
 from transcool.coupling.result import Domains, Result, Stopwatch, make_result
 from transcool.errors import NumericsError
@@ -118,6 +124,11 @@ class Coupled:
     def peak_temperature(self) -> float:
         """K."""
         return float(self.columns.solid_temperature.max())
+
+    @property
+    def peaks(self) -> Array:
+        """It implements `Trial`."""
+        return watched_peaks(self.wall.case, self.peak_temperature, self.wall.layer_peaks(self.columns).max(axis=0))
 
 
 def iterate(case: Case, edges: Array, watch: Stopwatch, start: Guess | None, earlier: Sequence[Step] = ()) -> Coupled:

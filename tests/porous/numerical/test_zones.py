@@ -12,6 +12,9 @@ from support import execute, on_ranks, summary, write_table
 from transcool import InputError, SolutionError, solve_columns
 from transcool.case import case_text, wall_of
 from transcool.cli import main
+from transcool.coupling import Stopwatch
+from transcool.coupling.columns import edges_at_level, with_gas_refinement
+from transcool.coupling.steady import iterate
 from transcool.interface import Loads
 
 EDGES = np.linspace(0, LENGTH, 31)
@@ -183,3 +186,13 @@ def test_a_wall_that_the_gas_cools_is_hottest_at_its_back_face():
         wall = wall_on(case, line(EDGES))
         peaks = wall.layer_peaks(wall.solve(Loads(np.full(30, 1e6), np.full(30, -1e5))))
         assert peaks[:, 0] == pytest.approx(case.sample.backside_temperature)
+
+
+def test_the_error_of_auto_covers_a_layer_that_has_a_limit():
+    case = layered(CASE_2.replace(UNSPLIT), {"thickness": 0.009, "max_temperature": 900}, {"thickness": 0.001})
+    case = zoned(case, 0.002, 0.003, ends=[0.59])
+    result = transcool.run(case)
+    finer = iterate(with_gas_refinement(case, 2), edges_at_level(wall_of(case), 3), Stopwatch(), None)
+    assert result.summary["layers"][0]["peak_temperature"] == pytest.approx(
+        finer.peaks[1], abs=result.summary["peak_error"]
+    )

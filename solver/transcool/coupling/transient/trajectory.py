@@ -13,6 +13,7 @@ theory lowers its heat flux.
 
 import logging
 import re
+from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from math import inf, nextafter, sqrt
@@ -22,7 +23,7 @@ import numpy as np
 
 from transcool.case import Case, case_at, gas_of, wall_of
 from transcool.coupling.builtin import builtin_gas, faces_of, flies_slowly, gas_reference, uncooled_in
-from transcool.coupling.columns import is_graded, on_its_grids, warn_of_unresolved_peak
+from transcool.coupling.columns import is_graded, on_its_grids, warn_of_unresolved_peak, watched_peaks
 from transcool.coupling.given import Forcing
 from transcool.coupling.iteration import Step, cold_response
 from transcool.coupling.result import Domains, Result, Stopwatch
@@ -144,11 +145,20 @@ class _Trajectory:
         return float(self.last.record.peak.temperatures.max())
 
     @property
-    def ends_up_to_the_peak(self) -> list[float]:
-        """As far as the peak could lie on other grids, and one window more."""
-        peaks = np.array([step.peak_temperature for step in self.history])
-        near = np.flatnonzero(peaks >= (1 - _NEAR_THE_PEAK) * self.peak_temperature)
-        return self.ends[: near.max(initial=-1) + 2]
+    def peaks(self) -> Array:
+        """It implements `Trial`."""
+        return self._peaks_in_time().max(axis=0)
+
+    @property
+    def ends_up_to_the_peaks(self) -> list[float]:
+        """As far as those could lie on other grids, and one window more. A deep layer's comes late."""
+        is_near = (self._peaks_in_time() >= (1 - _NEAR_THE_PEAK) * self.peaks).any(axis=1)
+        latest = self.last.record.rows[np.flatnonzero(is_near)[-1]].time
+        return self.ends[: bisect_left(self.ends, latest) + 2]
+
+    def _peaks_in_time(self) -> Array:
+        rows = self.last.record.rows
+        return np.array([watched_peaks(self.wall.case, row.peak_temperature, row.layer_peaks) for row in rows])
 
 
 def integrate(case: Case, coarse: bool) -> Result:
@@ -181,7 +191,7 @@ def _on_its_grids(case: Case, coarse: bool, watch: Stopwatch) -> tuple[_Trajecto
         return _Windows(case, edges, watch).integrate()
 
     def sketched(case: Case, edges: Array, coarser: _Trajectory | None) -> _Trajectory:
-        ends = coarser.ends_up_to_the_peak if coarser else ()
+        ends = coarser.ends_up_to_the_peaks if coarser else ()
         return _Windows(case, edges, watch, is_sketch=True, ends=ends).integrate()
 
     if is_graded(case) and not coarse:
@@ -191,7 +201,7 @@ def _on_its_grids(case: Case, coarse: bool, watch: Stopwatch) -> tuple[_Trajecto
         if trajectory.failure is not None:
             return trajectory, {"peak_error": None}
         # Beside a fold, a sketch may take another course, and then says nothing of the grids that this one needs.
-        if sketch.failure is None and abs(sketch.peak_temperature / trajectory.peak_temperature - 1) < _NEAR_THE_PEAK:
+        if sketch.failure is None and np.abs(sketch.peaks / trajectory.peaks - 1).max() < _NEAR_THE_PEAK:
             release(warnings)
             return trajectory, figures
     return on_its_grids(case, in_full, coarse=coarse, other_error=_ERROR_IN_TIME)
