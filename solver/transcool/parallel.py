@@ -3,7 +3,7 @@
 import os
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
@@ -59,6 +59,22 @@ class Communicator:
     def broadcast(self, item: T) -> T:
         """The leader's item."""
         return self.mpi.bcast(item) if self.size > 1 else item
+
+    def pooled(self, own: Iterable[T], count: int) -> Iterator[T]:
+        """The `count` items of all ranks, as they come. No rank waits for another while it has its `own` to make."""
+        sending = []
+        for item in own:
+            sending += [self.mpi.isend(item, rank) for rank in range(self.size) if rank != self.rank]
+            yield item
+            count -= 1
+            while self.size > 1 and self.mpi.iprobe():
+                yield self.mpi.recv()
+                count -= 1
+        for _ in range(count):
+            yield self.mpi.recv()
+        for request in sending:
+            request.wait()
+        self.collect(None)  # Or the items of the next call could be taken for these.
 
     def join(self, part: Array) -> Array:
         """The whole of a vector, from each rank's share of it."""
