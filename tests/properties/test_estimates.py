@@ -6,6 +6,7 @@ from fluids.packed_bed import Ergun
 from ht import Nu_Wakao_Kagei
 
 import transcool
+from support import write_table
 from transcool import InputError
 from transcool.case import ESTIMABLE, wall_of
 from transcool.cli import main
@@ -43,8 +44,19 @@ def test_a_graded_bed_keeps_its_steps_and_what_is_given(bed):
     (uniform,) = with_estimates(wall_of(bed)).layers
     squares = np.array([0.617, 1, 1.5]) ** 2
     assert layer.permeability.at([0.58468, 0.6 - 1e-9, 0.6]) / uniform.permeability == pytest.approx(squares, rel=1e-4)
-    assert layer.volumetric_heat_transfer.at(0.62) == pytest.approx(uniform.volumetric_heat_transfer.at(0.0) / 2.25)
     assert (layer.forchheimer, steps_of(layer.permeability)) == (1e-6, [0.6])
+
+
+def test_each_column_of_a_graded_bed_is_that_of_a_uniform_one(bed, tmp_path):
+    x, diameters = [0.59, 0.61, 0.63], [1e-4, 8e-4, 3e-4]
+    write_table(tmp_path / "loads.csv", x=x, heat_flux=1e6, pressure=1e6, mass_flux=[1, 3, 9])
+    graded = bed.replace(
+        {"material.particle_diameter": {"x": x, "value": diameters}, "model.lateral_conduction": False}
+    )
+    ours = transcool.run(graded, tmp_path / "loads.csv").columns
+    for index, diameter in enumerate(diameters):
+        alone = transcool.solve_columns(bed.replace({"material.particle_diameter": diameter}), 1e6, 1e6, 3**index)
+        assert ours.solid_temperature[index] == pytest.approx(alone.solid_temperature[0], abs=0.01)
 
 
 def test_a_run_prints_its_estimates_and_does_not_store_them(workdir, capsys):

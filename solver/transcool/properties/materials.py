@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -42,12 +43,20 @@ def with_estimates(wall: WallCase) -> WallCase:
     return replace(wall, layers=tuple(layer.model_copy(update=estimates_of(layer, wall)) for layer in wall.layers))
 
 
-def estimates_of(layer: Layer, wall: WallCase) -> dict[str, Varying]:
-    """For the keys that the layer leaves out.
+class GradedExchange(Curve):
+    """hv against the mass flux at one place of a graded bed, from which that at any other follows."""
 
-    A table has one argument. So hv follows the mass flux in a uniform layer, and x in a graded one, where it is that
-    of a coolant at rest: the least that it can be.
-    """
+    at_rest: Curve
+    gain: Curve
+    """Against x: what the flow adds to hv there, over what it adds in this table."""
+
+    def graded(self, values: Array, x: Array) -> Array:
+        """At these x, from this table's values."""
+        return self.at_rest.at(x) + self.gain.at(x) * (values - self.value[0])
+
+
+def estimates_of(layer: Layer, wall: WallCase) -> dict[str, Varying]:
+    """For the keys that the layer leaves out. The table of hv is that of the finest grade."""
     missing = [key for key in ESTIMABLE if getattr(layer, key) is None]
     if not missing:
         return {}
@@ -62,10 +71,15 @@ def estimates_of(layer: Layer, wall: WallCase) -> dict[str, Varying]:
     def estimate(key: str) -> Varying:
         if key != "volumetric_heat_transfer":
             return along_x((ergun_permeability if key == "permeability" else ergun_forchheimer)(diameter, porosity))
-        if len(x) > 1:
-            return along_x(_exchange(wall, diameter, porosity, np.zeros(1)))
-        values = _exchange(wall, diameter, porosity, _MASS_FLUXES)
-        return Curve(mass_flux=tuple(_MASS_FLUXES.tolist()), value=tuple(values.tolist()))
+        at_rest, in_a_flow = (_exchange(wall, diameter, porosity, np.full(1, flux)) for flux in (0.0, 1.0))
+        finest = [int(at_rest.argmax())]
+        values = _exchange(wall, diameter[finest], porosity[finest], _MASS_FLUXES)
+        table: dict[str, Any] = {"mass_flux": tuple(_MASS_FLUXES.tolist()), "value": tuple(values.tolist())}
+        if len(x) == 1:
+            return Curve(**table)
+        gain = (in_a_flow - at_rest) / (in_a_flow - at_rest)[finest]  # That part is one power of the mass flux.
+        table |= {"at_rest": along_x(at_rest), "gain": along_x(gain)}
+        return GradedExchange(**table)
 
     return {key: estimate(key) for key in missing}
 

@@ -17,6 +17,7 @@ from transcool.porous.numerical.state import Flow, Problem
 from transcool.porous.supply import Plenum
 from transcool.properties.coolant import CoolantModel
 from transcool.properties.curves import Varying, integral_to, slope_at, value_at
+from transcool.properties.materials import GradedExchange
 
 Law = Callable[[Varying, Array], Array]
 
@@ -224,7 +225,10 @@ class Body:
             else:
                 at = np.broadcast_to(self.shape.x[:, None, None], (len(self.shape.x), count, 1))
                 at = at if argument == "x" else np.zeros((1, count, 1))
-            parts.append(law(getattr(layer, key), at))
+            varying = getattr(layer, key)
+            values = law(varying, at)
+            is_graded = isinstance(varying, GradedExchange)
+            parts.append(varying.graded(values, self.shape.x[:, None, None]) if is_graded else values)
         if len(parts) == 1:
             return parts[0]
         columns, _, points = np.broadcast_shapes(*((len(part), 1, part.shape[2]) for part in parts))
