@@ -45,7 +45,8 @@ def solve_wall(case: Case, given: GivenLoads, comm: Communicator) -> Result:
     with watch("wall"):
         wall, columns, hotter = _steady_state(wall, loads)
     uncooled = uncooled_under(forcing_of(loads, wall.share), columns.solid_temperature)
-    result = make_result(case, Domains(wall, None, uncooled=uncooled, hottest_peak=hotter.peak), columns, watch.read())
+    domains = Domains(wall, None, uncooled=uncooled, hottest_peak=hotter.peak, cooling=hotter.cooling)
+    result = make_result(case, domains, columns, watch.read())
     return replace(result, summary={**result.summary, **hotter.reported(wall)})
 
 

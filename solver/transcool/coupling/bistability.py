@@ -51,6 +51,8 @@ class HotterState(NamedTuple):
     """K; None if there is no such state."""
     is_checked: bool = True
     """If not, the peak is only the bound that the search had reached."""
+    cooling: tuple[float, ...] = ()
+    """K: the bound after each step of the search. Its steps shrink beside a state that is about to appear."""
 
     def reported(self, wall: AssembledWall) -> dict[str, float]:
         """Warn of it, and return what it adds to the summary."""
@@ -168,6 +170,7 @@ def _search(
     _log.info("Looking for a hotter steady state")
     distinct = _distinct_from(found, hot)
     bound = start
+    cooling = []
 
     def while_distinct() -> Iterator[Progress["WallState"]]:
         nonlocal bound
@@ -175,6 +178,7 @@ def _search(
             bound = _peak(hot, progress.state)
             if bound <= distinct:
                 return
+            cooling.append(bound)
             yield progress
 
     try:
@@ -182,4 +186,5 @@ def _search(
     except SolutionError as error:
         _log.debug("The search has failed: %s", error)
         hot_peak = None
-    return HotterState() if (hot_peak or bound) <= distinct else HotterState(hot_peak or bound, hot_peak is not None)
+    state = HotterState() if (hot_peak or bound) <= distinct else HotterState(hot_peak or bound, hot_peak is not None)
+    return state._replace(cooling=(*cooling, bound))

@@ -48,6 +48,8 @@ class Domains:
     """Unless the loads are only a heat flux."""
     hottest_peak: float | None = None
     """K: that of a hotter steady state, or the bound on it that a failed search had reached."""
+    cooling: tuple[float, ...] = ()
+    """K: under loads, the bounds on that state after each step of its search."""
 
 
 @dataclass(frozen=True)
