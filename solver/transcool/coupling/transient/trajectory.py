@@ -360,6 +360,14 @@ def _blown(case: Case, time: float, wall: Response) -> Array:
     return np.zeros_like(wall.mass_flux) if flies_slowly(case, time) else wall.mass_flux
 
 
+def march_on(case: Case, edges: Array) -> tuple[AssembledWall, Moment]:
+    """The wall on these columns, and its last moment, for a study that needs no more. Raises why it broke down."""
+    trajectory = _Windows(case, edges, Stopwatch()).integrate()
+    if trajectory.failure is not None:
+        raise trajectory.failure
+    return trajectory.wall, trajectory.last
+
+
 def last_flow(case: Case, edges: Array, contacts: Sequence[Contact], broke_down: bool) -> GasFlow | None:
     """The flow at the last contact; None where a run that broke down has none to show.
 
