@@ -13,7 +13,6 @@ from transcool import InputError, SolutionError, fit
 from transcool.case import case_text
 from transcool.cli import main
 from transcool.errors import NumericsError
-from transcool.studies import calibration
 from transcool.studies.model import Model
 
 FLUXES = np.linspace(0.5, 5, 6)
@@ -115,16 +114,30 @@ def test_two_transients_give_conductivity_and_heat_capacity(sample):
     assert ratios(fitted(case, truth.keys(), **columns), truth) == pytest.approx([1, 1], rel=5e-3)
 
 
-def test_on_the_built_in_gas_with_any_number_of_workers(case, workdir, monkeypatch):
+def test_on_the_built_in_gas_with_any_number_of_workers(case, workdir):
     case = case.replace({"probe": [{"name": "T", "x": 0.61, "depth": 0.002}], "sample.columns": 10})
     flows = [0.004, 0.008]
     readings = [transcool.run(case.replace({"coolant.mass_flow": flow})).summary["probes"]["T"] for flow in flows]
     write_table("data.csv", **{"coolant.mass_flow": flows, "T": readings})
-    monkeypatch.setattr(calibration, "_WORTH_WORKERS", 0)
     start = case.replace({KS: 20})
     alone, shared = (fit(start, "data.csv", [KS, HV], errors={"T": 0.1}, workers=n).summary["fit"] for n in (1, 2))
     assert alone == shared
     assert max(alone["rms"].values()) < 0.02
+
+
+def test_a_zones_flow_and_a_factor_on_a_machined_thickness(sample):
+    thickness = {"x": [0, 0.05], "value": [0.008, 0.012]}
+    zones = [{"end": 0.02, "mass_flow": 1e-3}, {"mass_flow": 2e-3}]
+    values = {"sample.thickness": thickness, "sample.columns": 5, "coolant.mass_flow": None, "zone": zones}
+    case = sample.replace(values | {"probe": [{"name": "T", "x": 0.045}]})
+    thicker = thickness | {"value": [0.0096, 0.0144]}
+    write_table("loads.csv", x=0.005 + 0.01 * np.arange(5), heat_flux=5e5, pressure=1e5)
+    found = transcool.run(case.replace({"zone.2.mass_flow": 3e-3, "sample.thickness": thicker}), "loads.csv").summary
+    truth = {"zone.2.mass_flow": 3e-3, "sample.thickness": 1.2}
+    readings = {"reservoir_pressure": found["reservoir_pressure"], "T": found["probes"]["T"]}
+    write_table("data.csv", pressure=1e5, heat_flux=5e5, **readings)
+    result = fit(case, "data.csv", truth.keys(), errors={"reservoir_pressure": 10, "T": 0.01}, workers=1)
+    assert result.summary["fit"]["values"] == pytest.approx(truth, rel=2e-3)
 
 
 def test_under_loads_from_a_file(sample):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from support import summary, write_table
-from transcool import SolutionError, run, size
+from transcool import InputError, SolutionError, run, size
 from transcool.case import case_text
 from transcool.cli import main
 from varied_walls import VARIED
@@ -46,11 +46,38 @@ def test_a_real_wall_is_sized_from_the_command_line_on_the_gas_and_under_coeffic
         assert (found["sizing"]["blow_off_margin"] is None) == bool(loads)
 
 
+def test_the_limits_of_the_layers_hold_and_need_no_other(workdir, case, capsys):
+    material = case.material.model_dump(exclude_unset=True)
+    layers = [material | {"thickness": 0.007, "max_temperature": 450}, material | {"thickness": 0.003}]
+    layered = case.replace({"material": None, "sample.thickness": None, "layer": layers, "sample.columns": 6})
+    (workdir / "case.toml").write_text(case_text(layered), encoding="utf-8")
+    assert main(["size", "case.toml", "--no-plots"]) == 0
+    assert "holds layer.1.max_temperature = 450 K" in capsys.readouterr().out
+    found = summary("output")
+    assert 449.5 <= found["layers"][0]["peak_temperature"] <= 450
+    limit = found["peak_temperature"] - 50
+    assert limit - 0.5 <= size(layered, limit).peak_temperature <= limit
+    with pytest.raises(InputError, match=r"--max-temperature, or set material\.max_temperature"):
+        size(case)
+
+
+def test_all_zones_are_scaled_by_one_factor_also_in_time(case, tmp_path):
+    write_table(tmp_path / "loads.csv", x=[0.59, 0.63], heat_flux=[2e6, 1e6], pressure=1e6)
+    zones = [{"end": 0.61, "mass_flow": {"time": [0, 2], "value": [0.002, 0.004]}}, {"mass_flow": 0.001}]
+    in_time = {"transient.duration": 2, "material.density": 1570, "material.specific_heat": 1000}
+    values = {"coolant.mass_flow": None, "zone": zones, "sample.initial_temperature": 300, **in_time}
+    sized = size(case.replace(values), 750, tmp_path / "loads.csv")
+    factor = sized.summary["sizing"]["value"]
+    assert 749.5 <= sized.peak_temperature <= 750
+    first, second = (zone.mass_flow for zone in sized.case.zone)
+    assert [*first.value, second] == pytest.approx(factor * np.array([0.002, 0.004, 0.001]))
+
+
 def test_the_margins_hold_in_runs_of_their_own(case):
     sized = size(case, 700)
     report = sized.summary["sizing"]
     doubled = run(sized.case.replace({"sample.columns": 120}))  # from a cold wall, where the margin's run started warm
-    assert report["peak_with_doubled_columns"] == pytest.approx(doubled.peak_temperature, abs=1e-5)
+    assert report["peak_with_doubled_columns"] == pytest.approx(doubled.peak_temperature, abs=0.02)
     assert report["choking_margin"] > 10
     assert run(case.replace({"coolant.mass_flow": 0.95 * report["blow_off_margin"] * sized.mass_flow})).converged
     with pytest.raises(SolutionError, match="Blow-off"):

@@ -179,6 +179,20 @@ def test_sizing_to_a_confidence_gives_the_exact_flow_and_the_plain_one(flux):
     assert sizing["confidence"] <= result.summary["uncertainty"]["probability"] < 0.96
 
 
+def test_a_materials_limit_may_be_uncertain_itself(flux):
+    case = uncertain({"material.max_temperature": {"absolute": 30}, SUPPLY: {"absolute": 40}})
+    figures = found(case.replace({"material.max_temperature": 850}), flux)
+    assert figures["probability"] == pytest.approx(norm.cdf(50 / 50), abs=0.01)
+
+
+def test_zones_are_sized_together_to_the_confidence_of_a_materials_limit(flux):
+    zones = {FLOW: None, "zone": [{"end": 0.03, "mass_flow": 1e-3}, {"mass_flow": 1e-3}]}
+    case = uncertain({"zone.2.mass_flow": 0.1}, WALL.replace(zones | {"material.max_temperature": 800}))
+    result = size(case, loads=flux, confidence=0.95, workers=1)
+    assert 1 <= result.summary["sizing"]["value"] / (1.5 * np.exp(0.1645)) <= 1.015
+    assert result.case.zone[0].mass_flow == result.case.zone[1].mass_flow
+
+
 @pytest.mark.parametrize(("limit", "needs_coolant"), [(650, True), (900, False)])
 def test_a_wall_may_need_coolant_only_for_its_margin(flux, limit, needs_coolant):
     values = {"sample.backside_temperature": 300, "material.solid_conductivity": 10}

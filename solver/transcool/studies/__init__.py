@@ -1,1 +1,1 @@
-"""Studies made of many runs: sizing, sweeps and the simulations of the paper."""
+"""Studies made of many runs: each is a short program over a model, limits, a search and workers."""

@@ -6,23 +6,20 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import product
 from math import exp, inf, log
-from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import least_squares
 
 from transcool.case import Case, Curve, declaration, numeric_keys, wall_of
-from transcool.case.keys import is_number
 from transcool.coupling import Result
 from transcool.errors import InputError, NumericsError, SolutionError, suggest
 from transcool.interface import Array
 from transcool.io.measurements import MEASURED, Data
-from transcool.parallel import ALONE
 from transcool.studies.experiments import Experiment
 from transcool.studies.inference import Linearised, Mask
-from transcool.studies.model import Model, Outcome, Values, is_numerical, outcome_of, quietly, range_of, value_of
-from transcool.studies.workers import spread
+from transcool.studies.model import Model, Outcome, Solved, Values, bounds_of, is_numerical, quietly, range_of, value_of
+from transcool.studies.workers import Workers
 
 _log = logging.getLogger(__name__)
 
@@ -30,8 +27,8 @@ _REACH = 1e6
 """The factor by which a value without bounds may move from its start."""
 _MOST_TRIALS = 60
 _MOST_ROUNDS = 4
-_WORTH_WORKERS = 3.0
-"""s for one round of differences on one core. A worker takes about that long to start."""
+_TOLERANCE = 1e-3
+"""K of mismatch between gas and wall, so that differences between neighbours keep their digits."""
 _FIRST_SCATTER = 0.02
 """Of a measurement's span, until its residuals tell better."""
 
@@ -63,14 +60,10 @@ def unknown_of(case: Case, key: str, bounds: Sequence[float] | None) -> Unknown:
     if declared is None:
         raise InputError(f"{key} is no numeric key of the case, so it cannot be fitted; {suggest(str(key), keys)}")
     given = value_of(case, key)
-    low, high = range_of(case, key)
+    low, high = range_of(key, given)
     start = 1.0 if isinstance(given, Curve) else given
     if bounds is not None:
-        pair = np.array(bounds).tolist() if isinstance(bounds, tuple | list | np.ndarray) else []
-        if len(pair) != 2 or not all(map(is_number, pair)) or not max(low, pair[0]) < min(high, pair[1]):
-            kind = "the factor on its table" if isinstance(given, Curve) else "it"
-            raise InputError(f"{key}: give two bounds for {kind}, the lower one first, within {low:.6g} to {high:.6g}")
-        low, high = max(low, pair[0]), min(high, pair[1])
+        low, high = bounds_of(key, bounds, (low, high), "the factor on its table" if isinstance(given, Curve) else "it")
         if start is None or not low <= start <= high:
             start = (low * high) ** 0.5 if low > 0 else (low + high) / 2
     elif start is None or (start == 0 and declared.unit != "m"):
@@ -151,7 +144,7 @@ class Calibration:
     warnings: list[logging.LogRecord]
 
     def __init__(
-        self, experiments: list[Experiment], unknowns: list[Unknown], measurements: Measurements, workers: int | None
+        self, experiments: list[Experiment], unknowns: list[Unknown], measurements: Measurements, workers: Workers
     ) -> None:
         self.experiments = experiments
         self.unknowns = unknowns
@@ -165,9 +158,6 @@ class Calibration:
         self.low = np.array([unknown.coordinate(unknown.low) for unknown in unknowns])
         self.high = np.array([unknown.coordinate(unknown.high) for unknown in unknowns])
         self._workers = workers
-        self._seconds_a_run = inf
-        self._has_loaded = False
-        """Whether a round has been timed that loaded no kernels."""
         self._correction = np.zeros(len(measurements.values))
 
     @property
@@ -300,15 +290,12 @@ class Calibration:
 
     def _try(self, points: Sequence[Array] | Array, near: Trial | None) -> list[Trial | None]:
         """None for a point at which some test has no solution."""
-        models = [each.model.near(near and near.outcomes[n].state) for n, each in enumerate(self.experiments)]
-        tasks = [(n, *task) for n, task in enumerate(product(map(self.values, points), models))]
-        is_slow = len(tasks) * self._seconds_a_run > _WORTH_WORKERS and self._has_loaded
-        began = perf_counter()
-        solved = dict(spread(_solve, tasks, ALONE, self._workers if is_slow else 1))
-        if not is_slow:
-            self._seconds_a_run = min(self._seconds_a_run, (perf_counter() - began) / len(tasks))
-        self.runs += len(tasks)
-        self._has_loaded = near is not None
+        models = [
+            replace(each.model, start=near and near.outcomes[n].state, tolerance=_TOLERANCE)
+            for n, each in enumerate(self.experiments)
+        ]
+        solved = self._workers.map(_solve, list(product(map(self.values, points), models)))
+        self.runs += len(solved)
         trials: list[Trial | None] = []
         for number, point in enumerate(points):
             outcomes = []
@@ -324,7 +311,7 @@ class Calibration:
         outcomes = []
         self.warnings = []
         for number, experiment in enumerate(self.experiments, start=1):
-            if self._seconds_a_run > 0.05:
+            if experiment.model.loads is None or experiment.times is not None:
                 _log.info("Running test %d of %d afresh", number, len(self.experiments))
             with quietly() as warnings:
                 try:
@@ -332,7 +319,7 @@ class Calibration:
                 except SolutionError as error:
                     raise SolutionError(f"In {experiment.name}: {error}") from None
             self.warnings += warnings
-            outcomes.append(outcome_of(self.result))
+            outcomes.append(Solved.of(self.result).outcome())
         self.runs += len(outcomes)
         trial = self._trial(coordinates, outcomes)
         self.computed = trial.computed
@@ -350,10 +337,10 @@ class Calibration:
         return Trial(np.array(coordinates), computed, table["pressure_drop"][data.rows], outcomes)
 
 
-def _solve(task: tuple[int, Values, Model]) -> tuple[int, Outcome | SolutionError]:
+def _solve(task: tuple[Values, Model]) -> Outcome | SolutionError:
     """A failure comes back as a plain error, which any process can take."""
-    number, values, model = task
+    values, model = task
     try:
-        return number, model(values)
+        return model(values)
     except SolutionError as error:
-        return number, (NumericsError if is_numerical(error) else SolutionError)(str(error))
+        return (NumericsError if is_numerical(error) else SolutionError)(str(error))

@@ -66,7 +66,7 @@ def _marginal(case: Case, key: str, given: Distribution) -> Marginal:
         raise InputError(f"uncertainty.{key}: it is a table, which varies by a factor; write {{ relative = 0.1 }}")
     if given.relative and value == 0:
         raise InputError(f"uncertainty.{key}: its value is 0, which no factor changes; give a range, or remove it")
-    marginal = Marginal(key, given, 1.0 if isinstance(value, Curve) else value or 0.0, *range_of(case, key))
+    marginal = Marginal(key, given, 1.0 if isinstance(value, Curve) else value or 0.0, *range_of(key, value))
     if marginal.cut > 1 - 1e-6:
         raise InputError(
             f"uncertainty.{key}: it lies outside the key's range of {marginal.low:.6g} to {marginal.high:.6g}; give "

@@ -28,9 +28,9 @@ class UniformLoads:
 
     def on(self, case: Case) -> GivenLoads:
         wall = wall_of(case)
-        is_graded = any(curve.argument == "x" for _, curve in wall.curves)
+        varies = wall.zoned or any(curve.argument == "x" for _, curve in wall.curves)
         ends = wall.sample.start + np.array([0, wall.sample.extent("length")])
-        surface = faces_of(case, column_edges(case) if is_graded or wall.shaped else ends)
+        surface = faces_of(case, column_edges(case) if varies or wall.shaped else ends)
         loads = tuple(
             FaceLoads(**{name: np.full(len(surface), value) for name, value in zip(self.values, row, strict=True)})
             for row in zip(*self.values.values(), strict=True)

@@ -21,9 +21,9 @@ from transcool.logs import release
 from transcool.studies.calibration import Calibration, Measurements, unknown_of
 from transcool.studies.experiments import experiments_in
 from transcool.studies.model import kind_of
-from transcool.studies.running import check_leaves_supply, loads_for
+from transcool.studies.running import check_leaves_supply, is_of_the_supply, loads_for
 from transcool.studies.verdict import Verdict
-from transcool.studies.workers import check_workers
+from transcool.studies.workers import Workers, check_workers
 
 if TYPE_CHECKING:
     from transcool.io.loads import LoadFile
@@ -57,7 +57,7 @@ def fit(
             is only compared with the data.
         errors: One deviation in SI units for some measured columns. That of the others follows from their scatter.
         loads: A file's path, or what `read_loads` returns. They stand in place of the built-in gas.
-        workers: The number of processes for slow tests; by default one for each core.
+        workers: The number of processes; by default one for each core.
 
     Returns:
         The run of the last test. Its `case` holds the values and their `uncertainty`, and `summary["fit"]` the
@@ -90,12 +90,13 @@ def fit_quietly(
     data = read_data(Path(path), case)
     _check(data, list(bounds), errors)
     file = None if loads is None else loads_for(case, loads)
-    if file and {"coolant.mass_flow", "coolant.reservoir_pressure"} & {*bounds, *data.settings}:
+    if file and any(map(is_of_the_supply, [*bounds, *data.settings])):
         check_leaves_supply(file, case)
     experiments = experiments_in(data, case, file)
     unknowns = [unknown_of(experiments[0].model.case, key, pair) for key, pair in bounds.items()]
-    calibration = Calibration(experiments, unknowns, Measurements(data, errors), workers)
-    calibration.solve()
+    with Workers(workers, most=len(experiments) * len(unknowns) or 1) as started:
+        calibration = Calibration(experiments, unknowns, Measurements(data, errors), started)
+        calibration.solve()
     release({kind_of(record.getMessage()): record for record in calibration.warnings}.values())
     return _result(case, data, calibration, Verdict(calibration, data))
 

@@ -75,15 +75,20 @@ class Estimate:
                 errors[share] = (quantile(values, share + deviation) - low) / 2
         return errors
 
-    def probability(self, limit: float) -> float:
-        """That there is a solution, whose peak does not exceed the limit."""
-        return float(np.mean(self.peaks <= limit))
+    def excesses(self, bounds: Array) -> Array:
+        """By how much each draw exceeds the worst of the `bounds` on its first outputs; infinite if unsolved."""
+        limited = np.flatnonzero(bounds < inf)
+        return np.where(self.peaks < inf, np.max(self.draws[:, limited] - bounds[limited], axis=1), inf)
 
-    def probability_error(self, limit: float) -> float:
+    def probability(self, bounds: Array) -> float:
+        """That there is a solution, which exceeds no bound."""
+        return float(np.mean(self.excesses(bounds) <= 0))
+
+    def probability_error(self, bounds: Array) -> float:
         """One deviation of it."""
         if self.misfit is not None:
-            return max((self.probability(limit + self.misfit[0]) - self.probability(limit - self.misfit[0])) / 2, _TAIL)
-        holding = self.probability(limit)
+            return max((self.probability(bounds + self.misfit) - self.probability(bounds - self.misfit)) / 2, _TAIL)
+        holding = self.probability(bounds)
         return max(sqrt(holding * (1 - holding) / len(self.draws)), 1 / len(self.draws))
 
 

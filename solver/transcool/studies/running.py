@@ -58,9 +58,14 @@ def loads_to_vary(
             "faces; vary another key, or give no loads"
         )
     file = loads_for(case, loads)
-    if any(f"coolant.{key}" in vary for key in ("mass_flow", "reservoir_pressure", "distribution")):
+    if any(map(is_of_the_supply, vary)):
         check_leaves_supply(file, case)
     return file
+
+
+def is_of_the_supply(key: str) -> bool:
+    """Whether a key says how much coolant enters the wall, or where."""
+    return str(key).startswith(("zone", "coolant.mass_flow", "coolant.reservoir_pressure", "coolant.distribution"))
 
 
 def check_leaves_supply(loads: "LoadFile", case: Case) -> None:

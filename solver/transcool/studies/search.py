@@ -1,121 +1,31 @@
-"""The search for the supply at which the peak ends just below a limit."""
+"""The search for the supply at which a wall ends just below its limits."""
 
 import logging
-from dataclasses import dataclass, replace
-from math import exp, inf, isfinite, log
-from typing import TYPE_CHECKING, Any, NamedTuple
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
+from functools import cached_property
+from math import exp, inf, log
+from typing import TYPE_CHECKING, NamedTuple
 
-from transcool.case import Case, Curve, case_at, gas_of, variant, wall_of
-from transcool.coupling import Guess, Result, domains_of, gas_reference, is_graded, sample_area
-from transcool.errors import InputError, NumericsError, SolutionError, StarvedError, TranscoolError
+import numpy as np
+
+from transcool.case import Case, case_at, gas_of
+from transcool.coupling import Guess, Result, gas_reference, is_graded, sample_area
+from transcool.errors import NumericsError, SolutionError, StarvedError, TranscoolError
+from transcool.interface import Array
 from transcool.logs import holding_warnings
 from transcool.parallel import Communicator
-from transcool.studies.model import Model, hotter_peak, is_numerical
+from transcool.studies.limits import Limits, coldest_peak
+from transcool.studies.model import COARSE_ERROR, Model, Outcome, Solved, Values, is_numerical
 from transcool.studies.running import check_leaves_supply
+from transcool.studies.supply import Supply, gas_pressures, is_pressure, without_coolant
 
 if TYPE_CHECKING:
     from transcool.coupling.transient.record import Row
     from transcool.io.loads import LoadFile
 
-
-class DesignVariable:
-    """The reservoir's pressure if the case gives one, or else the mass flow. Of a table, a factor on it."""
-
-    def __init__(self, case: Case) -> None:
-        assert case.coolant is not None
-        by_pressure = case.coolant.reservoir_pressure is not None
-        self.key = "coolant.reservoir_pressure" if by_pressure else "coolant.mass_flow"
-        given = case.coolant.reservoir_pressure or case.coolant.mass_flow or 0.0
-        self._table = given if isinstance(given, Curve) else None
-        self.value = 1.0 if isinstance(given, Curve) else given
-        """As the case has it."""
-        self.is_steady_pressure = by_pressure and case.transient is None
-        if self._table and not any(self._table.value):
-            raise InputError(f"{self.key} is 0 at all times, and no factor changes that; give the table its shape")
-
-    @property
-    def name(self) -> str:
-        """For messages."""
-        return f"the factor on {self.key}" if self._table else self.key
-
-
-def without_coolant(case: Case, vanishing_flow: float) -> Case:
-    """Under a fixed heat flux, an insulated wall has no steady state without any flow. So it gets this one, in kg/s."""
-    wall = wall_of(case)
-    values: dict[str, Any] = {"coolant.mass_flow": 0.0, "coolant.distribution": None}
-    if wall.insulated and case.transient is None:
-        values["coolant.mass_flow"] = vanishing_flow
-        if case.model.porous == "2d":  # The gas's pressure would drive more through the wall than that.
-            values |= {f"{wall.name_of(layer)}.lateral_permeability": 0.0 for layer in range(len(wall.layers))}
-    return variant(case, values)
-
-
-def check_limit(max_temperature: float) -> None:
-    """Refuse a user's limit that is no temperature."""
-    if not (isfinite(max_temperature) and max_temperature > 0):
-        raise InputError(f"The maximum temperature is {max_temperature:g}; give a number above 0, in K")
-
-
 _log = logging.getLogger(__name__)
-
-_VANISHING_BLOWING_RATIO = 1e-8
-_USUAL_GAS_FLUX = 300.0
-"""kg/(m² s), to which the blowing ratios refer where there is no gas."""
-
-
-@dataclass(frozen=True)
-class Trial:
-    """A converged run with one value of the supply."""
-
-    value: float
-    result: Result
-    warnings: list[logging.LogRecord]
-    """They are given only if this is the run that the user gets."""
-
-    @property
-    def peak(self) -> float:
-        """The highest that the peak may be, K."""
-        peak = hotter_peak(self.result) or self.result.peak_temperature
-        return peak + (self.result.summary.get("peak_error") or 0.0)
-
-    def __str__(self) -> str:
-        error = self.result.summary.get("peak_error")
-        text = f"{self.result.peak_temperature:.2f}{f' ± {error:.2f}' if error else ''} K"
-        hotter = hotter_peak(self.result)
-        return f"{text}, or {hotter:.2f} K once the wall has been hot" if hotter else text
-
-
-class Runner:
-    """Runs variants of a case, on the built-in gas or under given loads."""
-
-    def __init__(self, case: Case, loads: "LoadFile | None", comm: Communicator) -> None:
-        self._model = Model(case, loads, comm)
-        self.refines = is_graded(case) and loads is None
-        if loads is None:
-            gas_of(case)
-            self.gas_flow = gas_reference(case_at(case, 0)).mass_flux * sample_area(case_at(case, 0))
-            """kg/s: the mass flow at a blowing ratio of 1."""
-        else:
-            check_leaves_supply(loads, case)
-            self.gas_flow = _USUAL_GAS_FLUX * float(loads.on(case).surface.areas.sum())
-
-    def run(self, key: str, value: float, start: Guess | None, coarse: bool) -> Trial:
-        """A converged run."""
-        with holding_warnings() as warnings:
-            return Trial(value, self._model.near(start).run({key: value}, coarse=coarse), warnings)
-
-    def dry_run(self, *, coarse: bool) -> Trial | None:
-        """The wall without coolant, if it has a solution."""
-        try:
-            dry = without_coolant(self._model.case, _VANISHING_BLOWING_RATIO * self.gas_flow)
-            with holding_warnings() as warnings:
-                run = Trial(0.0, replace(self._model, case=dry).run({}, coarse=coarse), warnings)
-        except TranscoolError as error:  # Bad input shows again in the first run with coolant.
-            _log.info("Without coolant there is no solution: %s", error)
-            return None
-        _log.info("Without coolant the peak is %s", run)
-        return run
-
 
 _LONGEST_STRIDE = log(30)
 _USUAL_SLOPE = -1.3
@@ -217,16 +127,51 @@ class Bracket:
             self._high = _End(log(supply), fails)
 
 
+class _Effort(Enum):
+    """That goes into a trial."""
+
+    QUICK = auto()
+    QUICK_AND_REFINED = auto()
+    COARSE = auto()
+    """An ordinary run, on the first grids of "auto"."""
+    FULL = auto()
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A converged solve with one factor on the supply."""
+
+    factor: float
+    peaks: Array
+    """The highest that they may be, as `Limits` orders them."""
+    solved: Solved
+    run: Result | None = None
+    """Unless it was a quick one."""
+    warnings: list[logging.LogRecord] = field(default_factory=list)
+    """They are given only if this is the run that the user gets."""
+
+    @property
+    def result(self) -> Result:
+        """Of a trial that a search returns."""
+        assert self.run is not None
+        return self.run
+
+
 _WINDOW = 0.5
 """K below the limit within which the peak must end."""
+_ROUGH_WINDOW = 3.0
+"""K. The search gets this near on the first grids, and goes on with refined runs."""
+_FORECAST = 2.5
+"""K beyond that, from which the secant still lands in the window."""
 _MOST_RUNS = 25
 _MOST_UNKNOWN = 3
 """Runs that may fail for their numerics before the search gives up."""
+_VANISHING_BLOWING_RATIO = 1e-8
 _USUAL_BLOWING_RATIO = 0.003
+_USUAL_GAS_FLUX = 300.0
+"""kg/(m² s), to which the blowing ratios refer where there is no gas."""
 _UNBOUNDED = 1e6
 """K. It stands for the peak of a wall that has no steady state without coolant."""
-_COARSE_WINDOW = 3.0
-"""K. The search gets this near on the first grids, and goes on with refined runs."""
 _JUMP = 1e-3
 """Two supplies this close, whose peaks lie on either side of the window, have a jump between them."""
 _CLEAR_OF_A_JUMP = 1.02
@@ -234,183 +179,231 @@ _CLEAR_OF_A_JUMP = 1.02
 
 
 class Search:
-    """Runs over the supply: the mass flow, or the reservoir pressure in excess of the gas's."""
+    """Runs over the factor on the supply: quick ones to get near where it can, and ordinary ones to decide."""
 
-    def __init__(self, case: Case, limit: float, runner: Runner, dry: Trial | None) -> None:
-        self.variable = DesignVariable(case)
+    def __init__(self, case: Case, limits: Limits, loads: "LoadFile | None", comm: Communicator) -> None:
+        """It solves the wall without coolant."""
         self.runs = 0
-        self._limit = limit
-        self._runner = runner
-        self._dry_peak = min(dry.peak, _UNBOUNDED) if dry else _UNBOUNDED
-        self._coldest = _coldest(case, limit)
-        self.offset = _highest_gas_pressure(dry.result) if dry and self.variable.is_steady_pressure else 0.0
-        """The key's value less the supply."""
+        self._limits = limits
+        self._model = Model(case, loads, comm)
+        self._coldest = coldest_peak(case)
+        self._refines = is_graded(case) and loads is None
+        self._is_quick = self._model.has_quick_solve and not limits.counts_hotter_state
+        if loads is None:
+            gas_of(case)
+            self._gas_flow = gas_reference(case_at(case, 0)).mass_flux * sample_area(case_at(case, 0))
+            """kg/s: the mass flow at a blowing ratio of 1."""
+        else:
+            with comm.together():
+                check_leaves_supply(loads, case)
+                self._gas_flow = _USUAL_GAS_FLUX * float(loads.on(case).surface.areas.sum())
+        self._dry = self._without_coolant()
+        self._gas_pressures = gas_pressures(case, self._dry.solved) if self._dry else {}
         self._solved: list[Trial] = []
         self._start: Guess | None = None
         self._failure = ""
         self._unknown: list[str] = []
         """What the runs said that failed for their numerics."""
 
+    @cached_property
+    def supply(self) -> Supply:
+        """What it varies."""
+        return Supply.of(self._model.case, self._gas_pressures, _USUAL_BLOWING_RATIO * self._gas_flow)
+
+    @property
+    def nearest(self) -> Trial | None:
+        """The trial that came nearest to the limits."""
+        return min(self._solved, key=lambda trial: abs(self._excess(trial)), default=None)
+
     def find(self) -> Trial:
-        """The run whose peak lies in the window, or else just beyond a jump over it."""
+        """The run whose peak lies in the window, or else just beyond a jump over it. Its factor is 0 if that holds."""
+        if self._dry and self._excess(self._dry) <= 0:
+            return self._dry
+        self._limits.check_above(self._model.case)
         bracket = Bracket()
-        supply = self.first_supply()
-        if self._runner.refines:
-            coarse = self._approach(supply, bracket, coarse=True)
-            if clear := self._clear_of_a_jump(coarse, _COARSE_WINDOW):
+        factor = self._forecast(bracket) if self._is_quick else None
+        self._solved.clear()
+        if factor is None and self._refines:
+            bracket = Bracket()
+            coarse = self._approach(1.0, bracket, _Effort.COARSE)
+            if clear := self._clear_of_a_jump(coarse, _ROUGH_WINDOW):
                 return clear
-            supply = coarse.value - self.offset
+            factor = coarse.factor
             self._solved.clear()
-        found = self._approach(supply, Bracket(bracket.slope), coarse=False)
+        found = self._approach(factor or 1.0, Bracket(bracket.slope) if factor else Bracket(), _Effort.FULL)
         return self._clear_of_a_jump(found, _WINDOW) or found
+
+    def _without_coolant(self) -> Trial | None:
+        """If it has a solution. Only where that may hold is it worth an ordinary run."""
+        rough = _Effort.QUICK if self._model.has_quick_solve else _Effort.COARSE if self._refines else _Effort.FULL
+        self.runs += 1
+        try:
+            dry = without_coolant(self._model.case, _VANISHING_BLOWING_RATIO * self._gas_flow)
+            trial = self._trial(replace(self._model, case=dry), {}, 0.0, rough)
+            if rough is not _Effort.FULL and self._limits.excess((1 - COARSE_ERROR) * trial.peaks) < 0:
+                trial = self._trial(replace(self._model, case=dry), {}, 0.0, _Effort.FULL)
+        except TranscoolError as error:  # Bad input shows again in the first run with coolant.
+            _log.info("Without coolant there is no solution: %s", error)
+            return None
+        _log.info("Without coolant the peak is %s", self._described(trial))
+        return trial
+
+    def _forecast(self, bracket: Bracket) -> float | None:
+        """The factor that quick solves expect. They remember their start, so they give no verdict where they fail."""
+        with suppress(SolutionError):
+            trial = self._approach(1.0, bracket, _Effort.QUICK)
+            if self._excess(trial) >= -_ROUGH_WINDOW - _FORECAST:
+                if self._refines:
+                    trial = self._attempt(trial.factor, Bracket(), _Effort.QUICK_AND_REFINED) or trial
+                step = log(self._odds(trial, _WINDOW)) / -bracket.slope
+                return trial.factor * exp(float(np.clip(step, -_LONGEST_STRIDE, _LONGEST_STRIDE)))
+        self._unknown.clear()
+        return None
 
     def _clear_of_a_jump(self, found: Trial, window: float) -> Trial | None:
         """A run with a little more, if this one lies further below the limit than a change of the grids explains."""
-        if self._limit - found.peak < 4 * window:
+        if self._excess(found) > -4 * window:
             return None
         before = self._last_too_hot()
         assert before is not None
-        clear = self._attempt(_CLEAR_OF_A_JUMP * (found.value - self.offset), Bracket(), coarse=False)
-        if clear is None or clear.peak > self._limit:
+        clear = self._attempt(_CLEAR_OF_A_JUMP * found.factor, Bracket(), _Effort.FULL)
+        if clear is None or self._excess(clear) > 0:
             return None
         _log.warning(
-            "The search passed over the limit, since the peak jumps: it is %.0f K with %s = %.6g, and %.0f K with "
-            "%.6g. Keep a margin above that",
-            before.peak,
-            self.variable.name,
-            before.value,
-            found.peak,
-            found.value,
+            "The search passed over the limit, since the peak jumps: it is %s with %s, and %s with %.6g. Keep a "
+            "margin above that",
+            self._limits.nearest(before.peaks),
+            self._setting(before.factor),
+            self._limits.nearest(found.peaks),
+            self.supply.value(found.factor),
         )
         return clear
 
-    def _approach(self, supply: float, bracket: Bracket, *, coarse: bool) -> Trial:
-        window = min(_COARSE_WINDOW if coarse else _WINDOW, self._limit - self._coldest)
+    def _approach(self, factor: float, bracket: Bracket, effort: _Effort) -> Trial:
+        window = _WINDOW if effort is _Effort.FULL else _ROUGH_WINDOW
+        window = min(window, self._limits.temperatures.min() - self._coldest)
+        reach = _FORECAST * (effort is _Effort.QUICK)
         for _ in range(_MOST_RUNS):
-            if run := self._attempt(supply, bracket, coarse):
-                if self._limit - window <= run.peak <= self._limit:
-                    return run
-                if (early := _peak_before_coolant(run.result)) and self._is_hopeless(early):
+            if trial := self._attempt(factor, bracket, effort):
+                bracket.add(factor, self._odds(trial, window))
+                if -window - reach <= self._excess(trial) <= reach:
+                    return trial
+                if self._is_hopeless(trial):
                     break
                 if beside_a_jump := self._beside_a_jump(_JUMP):
                     return beside_a_jump
-                bracket.add(supply, self._odds(run.peak) / self._odds(self._limit - window / 2))
             if bracket.closed:
                 if beside_a_jump := self._beside_a_jump(inf):
                     return beside_a_jump
                 break
-            supply = bracket.next()
+            factor = bracket.next()
         raise self._out_of_reach(bracket)
 
-    def _is_hopeless(self, before_coolant: "Row") -> bool:
+    def _excess(self, trial: Trial) -> float:
+        return self._limits.excess(trial.peaks)
+
+    def _is_hopeless(self, trial: Trial) -> bool:
         """A higher pressure opens a plenum earlier, but no factor makes a mass flow of 0 any larger."""
-        return (
-            self.variable.key == "coolant.mass_flow" and before_coolant.peak_temperature > self._limit + _COARSE_WINDOW
+        early = self._before_coolant(trial)
+        by_flow = not any(map(is_pressure, self.supply.sizes))
+        return by_flow and early is not None and self._limits.excess(_peaks_in(early)) > _ROUGH_WINDOW
+
+    def _before_coolant(self, trial: Trial) -> "Row | None":
+        """The worst step of a transient before any coolant has flowed."""
+        record = trial.solved.record
+        dry = [row for row in record.rows if row.coolant_used == 0] if record else []
+        return max(dry, key=lambda row: self._limits.excess(_peaks_in(row)), default=None)
+
+    def _odds(self, trial: Trial, window: float) -> float:
+        """The heating that is left over that which the coolant took away: nearly inverse to the supply.
+
+        They are those of the worst limit, and 1 in the middle of the window.
+        """
+        dry = np.minimum(self._dry.peaks, _UNBOUNDED) if self._dry else _UNBOUNDED
+        found, wanted = (
+            (peaks - self._coldest) / np.maximum(dry - peaks, 1e-6)
+            for peaks in (trial.peaks, self._limits.temperatures - window / 2)
         )
+        return max(float(np.max(found / wanted)), 1e-12)
 
-    def _odds(self, peak: float) -> float:
-        """The heating that is left over that which the coolant took away: nearly inverse to the supply."""
-        return (peak - self._coldest) / max(self._dry_peak - peak, 1e-6)
-
-    def first_supply(self) -> float:
-        """The case's own, if it gives any flow."""
-        supply = self.variable.value - self.offset
-        return supply if supply > 0 else 0.1 * self.offset or _USUAL_BLOWING_RATIO * self._runner.gas_flow
-
-    def _attempt(self, supply: float, bracket: Bracket, coarse: bool) -> Trial | None:
+    def _attempt(self, factor: float, bracket: Bracket, effort: _Effort) -> Trial | None:
         """A converged run. One that has no solution closes its side of the bracket, unless the numerics failed."""
         self.runs += 1
-        value = self.offset + supply
-        if nearest := min(self._solved, key=lambda run: abs(run.value - value), default=None):
-            self._start = domains_of(nearest.result).guess
+        if nearest := min(self._solved, key=lambda trial: abs(trial.factor - factor), default=None):
+            self._start = nearest.solved.state
         try:
-            run = self._runner.run(self.variable.key, value, self._start, coarse)
+            trial = self._trial(self._model.near(self._start), self.supply.values(factor), factor, effort)
         except SolutionError as error:
+            failure = f"At {self.supply.value(factor):.6g}: {error}"
             if is_numerical(error):
-                _log.info("Run %d: %s = %.6g failed for its numerics", self.runs, self.variable.name, value)
-                self._unknown.append(f"At {value:.6g}: {error}")
+                _log.info("Run %d: %s failed for its numerics", self.runs, self._setting(factor))
+                self._unknown.append(failure)
                 if len(self._unknown) > _MOST_UNKNOWN:
                     raise self._no_verdict() from None
-                bracket.avoid(supply)
+                bracket.avoid(factor)
                 return None
-            self._failure = f"At {value:.6g}: {error}"
-            _log.info("Run %d: %s = %.6g has no solution", self.runs, self.variable.name, value)
-            more_works = any(solved.value > value for solved in self._solved)
-            bracket.exclude(supply, too_little=more_works or isinstance(error, StarvedError))
+            self._failure = failure
+            _log.info("Run %d: %s has no solution", self.runs, self._setting(factor))
+            more_works = any(solved.factor > factor for solved in self._solved)
+            bracket.exclude(factor, too_little=more_works or isinstance(error, StarvedError))
             return None
-        _log.info("Run %d: %s = %.6g gives a peak of %s", self.runs, self.variable.name, value, run)
-        self._solved.append(run)
-        return run
+        _log.info("Run %d: %s gives a peak of %s", self.runs, self._setting(factor), self._described(trial))
+        self._solved.append(trial)
+        return trial
+
+    def _trial(self, model: Model, values: Values, factor: float, effort: _Effort) -> Trial:
+        if effort in (_Effort.COARSE, _Effort.FULL):
+            with holding_warnings() as warnings:
+                result = model.run(values, coarse=effort is _Effort.COARSE)
+            return Trial(factor, self._limits.peaks_of(result), Solved.of(result), result, warnings)
+        solved = model.solve(values) if effort is _Effort.QUICK else model.refined(values)
+        return Trial(factor, _peaks_in(solved.outcome()) + solved.peak_error, solved)
+
+    def _setting(self, factor: float) -> str:
+        return f"{self.supply.name} = {self.supply.value(factor):.6g}"
+
+    def _described(self, trial: Trial) -> str:
+        hotter = trial.run and self._limits.hotter_peak(trial.run)
+        return self._limits.nearest(trial.peaks) + " once the wall has been hot" * bool(hotter)
 
     def _last_too_hot(self) -> Trial | None:
-        return max((run for run in self._solved if run.peak > self._limit), key=lambda run: run.value, default=None)
+        too_hot = (trial for trial in self._solved if self._excess(trial) > 0)
+        return max(too_hot, key=lambda trial: trial.factor, default=None)
 
     def _beside_a_jump(self, widest: float) -> Trial | None:
         """The peak may jump over the window, where the grids change or a hot state ends. Then take the safe side."""
         too_hot = self._last_too_hot()
         if too_hot is None:
             return None
-        safe = min((run for run in self._solved if run.value > too_hot.value), key=lambda run: run.value, default=None)
-        return safe if safe and safe.value - too_hot.value < widest * (safe.value - self.offset) else None
+        beyond = (trial for trial in self._solved if trial.factor > too_hot.factor)
+        safe = min(beyond, key=lambda trial: trial.factor, default=None)
+        return safe if safe and safe.factor - too_hot.factor < widest * safe.factor else None
 
     def _no_verdict(self) -> NumericsError:
-        holding = min((run.value for run in self._solved if run.peak <= self._limit), default=None)
-        known = (
-            f"It holds with {self.variable.name} = {holding:.6g}, and may with less"
-            if holding
-            else "It may still be met"
-        )
+        holding = min((trial.factor for trial in self._solved if self._excess(trial) <= 0), default=None)
+        known = f"It holds with {self._setting(holding)}, and may with less" if holding else "It may still be met"
         return NumericsError(
-            f"The search for the limit of {self._limit:g} K has no verdict, since runs failed for their numerics. "
+            f"The search for the limit of {self._limits} has no verdict, since runs failed for their numerics. "
             f"{known}. {self._unknown[-1]}"
         )
 
     def _out_of_reach(self, bracket: Bracket) -> SolutionError:
         if self._unknown and not bracket.closed:
             return self._no_verdict()
-        if not self._solved:
-            return SolutionError(f"No value of {self.variable.name} gave a solution. {self._failure}")
-        nearest = min(self._solved, key=lambda run: abs(run.peak - self._limit))
-        if (early := _peak_before_coolant(nearest.result)) and early.peak_temperature > self._limit:
+        nearest = self.nearest
+        if nearest is None:
+            return SolutionError(f"No value of {self.supply.name} gave a solution. {self._failure}")
+        if (early := self._before_coolant(nearest)) and self._limits.excess(_peaks_in(early)) > 0:
             return SolutionError(
-                f"The limit of {self._limit:g} K cannot be met: the wall reaches {early.peak_temperature:.1f} K at "
-                f"t = {early.time:.4g} s, before any coolant flows. Start the coolant earlier"
+                f"The limit of {self._limits} cannot be met: the wall reaches {self._limits.nearest(_peaks_in(early))} "
+                f"at t = {early.time:.4g} s, before any coolant flows. Start the coolant earlier"
             )
-        verdict = "cannot be met" if nearest.peak > self._limit else "is not what bounds the coolant"
+        verdict = "cannot be met" if self._excess(nearest) > 0 else "is not what bounds the coolant"
         return SolutionError(
-            f"The limit of {self._limit:g} K {verdict}: the nearest peak is {nearest.peak:.1f} K, with "
-            f"{self.variable.name} = {nearest.value:.6g}. {self._failure}".rstrip()
+            f"The limit of {self._limits} {verdict}: the nearest peak is {self._limits.nearest(nearest.peaks)}, with "
+            f"{self._setting(nearest.factor)}. {self._failure}".rstrip()
         )
 
 
-def coldest_peak(case: Case) -> float:
-    """The temperature that no amount of coolant brings the peak below, K."""
-    wall = wall_of(case)
-    coldest = wall.sample.initial_temperature if case.transient else wall.coolant_temperature
-    assert coldest is not None
-    return coldest
-
-
-def _coldest(case: Case, limit: float) -> float:
-    """The same, which must be under the limit."""
-    coldest = coldest_peak(case)
-    if limit <= coldest:
-        cause = "the wall starts" if case.transient else "the coolant itself enters"
-        raise SolutionError(
-            f"The limit of {limit:g} K cannot be met: {cause} at {coldest:g} K. Raise the limit (it is in K, not °C)"
-            + ("" if case.transient else ", or supply colder coolant")
-        )
-    return coldest
-
-
-def _peak_before_coolant(result: Result) -> "Row | None":
-    """The hottest step of a transient before any coolant has flowed."""
-    record = domains_of(result).record
-    dry = [row for row in record.rows if row.coolant_used == 0] if record else []
-    return max(dry, key=lambda row: row.peak_temperature, default=None)
-
-
-def _highest_gas_pressure(result: Result) -> float:
-    wall = domains_of(result).wall
-    assert wall is not None and result.columns is not None
-    return wall.comm.max(result.columns.pressure[wall.open[wall.share]])
+def _peaks_in(figures: "Row | Outcome") -> Array:
+    return np.array([figures.peak_temperature, *figures.layer_peaks])

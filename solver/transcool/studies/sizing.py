@@ -10,39 +10,47 @@ import numpy as np
 
 from transcool.case import Case, variant
 from transcool.coupling import Guess, Result, builtin_gas, domains_of, peak_on
-from transcool.errors import SolutionError, TranscoolError
+from transcool.errors import InputError, SolutionError, TranscoolError
 from transcool.interface import Response
 from transcool.io.provenance import traced
 from transcool.logs import holding_warnings, release
 from transcool.parallel import ALONE, Communicator
-from transcool.studies.model import COARSE_ERROR
+from transcool.studies.limits import Limits
+from transcool.studies.model import with_tolerance
 from transcool.studies.running import loads_for
-from transcool.studies.search import Runner, Search, Trial, check_limit
+from transcool.studies.search import Search
+from transcool.studies.supply import is_pressure, supply_keys
 from transcool.studies.workers import check_workers
 
 if TYPE_CHECKING:
     from transcool.io.loads import LoadFile
 
+_log = logging.getLogger(__name__)
+
+_LARGEST_MARGIN = 1024.0
+_CHECK_TOLERANCE = 0.3
+"""K of mismatch in the check with doubled columns. Only the grid changes there, so its peak is far nearer than that."""
+
 
 @traced
 def size(
     case: Case,
-    max_temperature: float,
+    max_temperature: float | None = None,
     loads: "LoadFile | str | PathLike[str] | None" = None,
     *,
     confidence: float | None = None,
     workers: int | None = None,
 ) -> Result:
-    """Find the least coolant that holds the wall's peak under a temperature.
+    """Find the least coolant that holds the hot face, and each layer with a `max_temperature`, under its limit.
 
-    It varies `coolant.reservoir_pressure` if the case gives one, and else `coolant.mass_flow`. Where that is a table
-    against time, it varies one factor on the table. The peak, plus its `peak_error` with `"auto"` columns, ends
-    within 0.5 K below the limit. Where a reservoir pressure allows two steady states, the hotter one counts; if the
-    peak then jumps over the limit, the supply ends a little beyond the jump, with a warning.
+    It varies `coolant.reservoir_pressure` if the case gives one, and else `coolant.mass_flow`. Of a table against time,
+    or of the zones' mass flows, it varies one factor on all. The peak, plus its `peak_error` with `"auto"` columns,
+    ends within 0.5 K below the limit. Where a reservoir pressure allows two steady states, the hotter one counts; if
+    the peak then jumps over the limit, the supply ends a little beyond the jump, with a warning.
 
     Args:
         case: Its supply is the first that is tried.
-        max_temperature: The limit, in K.
+        max_temperature: The hot face's limit, in K. A case with limits of its own needs none.
         loads: A file's path, or what `read_loads` returns. They stand in place of the built-in gas.
         confidence: The probability with which the limit must hold, given the case's `[uncertainty]`.
         workers: The number of processes for the samples of a `confidence`; by default one for each core.
@@ -52,7 +60,8 @@ def size(
         `confidence`, `summary["uncertainty"]` is that of the sized wall.
 
     Raises:
-        InputError: If the limit is no temperature, the loads give a mass flux, or a `confidence` lacks its table.
+        InputError: If there is no limit, zones have pressures, the loads give a mass flux, or a `confidence` lacks its
+            table.
         SolutionError: If the limit cannot be met.
     """
     return size_on(ALONE, case, max_temperature, loads, confidence, workers)
@@ -61,76 +70,72 @@ def size(
 def size_on(
     comm: Communicator,
     case: Case,
-    max_temperature: float,
+    max_temperature: float | None,
     loads: "LoadFile | str | PathLike[str] | None",
     confidence: float | None = None,
     workers: int | None = None,
     out: Path | None = None,
 ) -> Result:
     """`size`. The ranks share the samples of a `confidence`, which resume from `out`; or else a wall under loads."""
-    check_limit(max_temperature)
+    limits = Limits.required(case, max_temperature)
     check_workers(workers)
+    keys = supply_keys(case)
+    if len(keys) > 1 and (pressure := next(filter(is_pressure, keys), None)):
+        raise InputError(
+            f"{pressure}: `size` scales the zones' mass flows by one factor, which suits no pressures; use `transcool "
+            f"optimize` with --vary {pressure}, or give mass flows"
+        )
     if confidence is not None:
-        return _size_to_confidence(comm, case, max_temperature, loads, confidence, workers, out)
+        return _size_to_confidence(comm, case, limits, loads, confidence, workers, out)
     with comm.together():
-        runner = Runner(case, None if loads is None else loads_for(case, loads), comm)
-    found, search = _least_supply(case, max_temperature, runner)
-    report = _report(max_temperature, found.result, search, found.value)
+        file = None if loads is None else loads_for(case, loads)
+    search = Search(case, limits, file, comm)
+    found = search.find()
+    report = _report(limits, found.result, search, found.factor)
     release(found.warnings)
-    sized = variant(found.result.case, {"model.lateral_conduction": case.model.lateral_conduction})
-    return replace(found.result, case=sized, summary={**found.result.summary, "sizing": report})
+    return replace(found.result, case=as_given(found.result, case), summary={**found.result.summary, "sizing": report})
+
+
+def as_given(result: Result, case: Case) -> Case:
+    """The result's case without the default that its run has filled in, so that it can feed another study."""
+    return variant(result.case, {"model.lateral_conduction": case.model.lateral_conduction})
 
 
 def _size_to_confidence(
     comm: Communicator,
     case: Case,
-    limit: float,
+    limits: Limits,
     loads: "LoadFile | str | PathLike[str] | None",
     confidence: float,
     workers: int | None,
     out: Path | None,
 ) -> Result:
     from transcool.studies.confidence import ConfidentSearch, check_confidence
-    from transcool.studies.uncertainty import Sampler
+    from transcool.studies.uncertainty import sampling
 
     check_confidence(case, confidence)
-    sampler = Sampler.of(case, loads, comm, workers, out)
-    with comm.together():
-        runner = Runner(case, sampler.loads, ALONE)
-        plain, search = _least_supply(case, limit, runner)
-    confident = ConfidentSearch(case, limit, confidence, sampler)
-    value = 0.0
-    result = None if search else confident.without_coolant(plain.result)
-    if result is None:
-        search = search or Search(case, limit, runner, plain)
-        value, result = confident.find(plain.value or search.offset + search.first_supply(), search.offset)
-    report = _report(limit, result, search, value) | {"confidence": float(confidence), "plain_value": plain.value}
-    if search:
+    with sampling(case, loads, comm, workers, out) as sampler:
+        with comm.together():
+            search = Search(case, limits, sampler.loads, ALONE)
+            plain = search.find()
+        confident = ConfidentSearch(case, limits, confidence, sampler)
+        factor = 0.0
+        result = None if plain.factor else confident.without_coolant(plain.result)
+        if result is None:
+            factor, result = confident.find(search.supply, plain.factor or 1.0)
+    report = _report(limits, result, search, factor)
+    report |= {"confidence": float(confidence), "plain_value": plain.factor and search.supply.value(plain.factor)}
+    if factor:
         report["runs"] += len(sampler.samples)
     return replace(result, summary={**result.summary, "sizing": report})
 
 
-def _least_supply(case: Case, max_temperature: float, runner: Runner) -> tuple[Trial, Search | None]:
-    """The run, and the search that found it unless the wall needs no coolant."""
-    dry = runner.dry_run(coarse=runner.refines)
-    if dry and runner.refines and dry.peak < max_temperature + COARSE_ERROR * dry.peak:
-        dry = runner.dry_run(coarse=False)
-    if dry and dry.peak <= max_temperature:
-        return dry, None
-    search = Search(case, max_temperature, runner, dry)
-    return search.find(), search
-
-
-def _report(max_temperature: float, result: Result, search: Search | None, value: float) -> dict[str, Any]:
-    report = {"max_temperature": float(max_temperature), "needs_coolant": search is not None}
-    if search is None:
+def _report(limits: Limits, result: Result, search: Search, factor: float) -> dict[str, Any]:
+    report = {"max_temperature": limits.of_the_face, "needs_coolant": factor > 0}
+    if not factor:
         return report
-    return report | {"key": search.variable.key, "value": value, "runs": 1 + search.runs} | margins(result)
-
-
-_log = logging.getLogger(__name__)
-
-_LARGEST_MARGIN = 1024.0
+    supply = search.supply
+    return report | {"key": supply.key, "value": supply.value(factor), "runs": search.runs} | margins(result)
 
 
 def margins(result: Result) -> dict[str, float | None]:
@@ -171,7 +176,7 @@ def _peak_with_doubled_columns(result: Result, guess: Guess) -> float | None:
         edges = np.linspace(edges[0], edges[-1], len(edges))
     try:
         with holding_warnings():
-            return peak_on(result.case, edges, guess)
+            return peak_on(with_tolerance(result.case, _CHECK_TOLERANCE), edges, guess)
     except TranscoolError as error:
         _log.warning("The check with twice the columns failed, so do not rely on this design yet: %s", error)
         return None

@@ -24,7 +24,7 @@ from transcool.logs import noting_warnings
 from transcool.parallel import ALONE, Communicator
 from transcool.studies.model import kind_of, quietly
 from transcool.studies.running import loads_to_vary, solve_under
-from transcool.studies.workers import check_workers, journal_at, name_of_run, spread
+from transcool.studies.workers import Workers, check_workers, name_of_run
 
 if TYPE_CHECKING:
     from transcool.io.loads import LoadFile
@@ -112,25 +112,21 @@ def sweep_on(
 def _outcomes(
     comm: Communicator, case: Case, file: "LoadFile | None", points: list[Row], out: Path | None, workers: int | None
 ) -> list[Outcome]:
-    """Those that the journal lacks are run. The warnings of the others are given again."""
-    journal = journal_at(out and out / _JOURNAL, comm)
+    """Those that the journal lacks are run. The warnings of all are given, in the order of the points."""
     names = _figure_names(case, file, points)
     base = f"{names} and warnings\n{case.model_dump_json()}" + (file.fingerprint if file else "")
     keys = [name_of_run(f"{base}{files_fingerprint(point)}", point) for point in points]
-    todo = {key: point for key, point in zip(keys, points, strict=True) if key not in journal.entries}
-    if done := len(points) - len(todo):
-        _log.info("Resuming: %d of %d points are done already", done, len(points))
-    warned: set[str] = set()
-    for key, point in zip(keys, points, strict=True):
-        if key not in todo:
-            _warn_once(journal.entries[key]["warnings"], point, warned)
-    solve = partial(_solve, case, file, names)
-    for number, (key, outcome) in enumerate(spread(solve, list(todo.items()), comm, workers), done + 1):
-        journal.add(key, outcome)
+
+    def report(done: int, point: Row, outcome: Outcome) -> None:
         found = f"peak {outcome['row']['peak_temperature']:.1f} K" if outcome["row"]["converged"] else "failed"
-        _log.info("Point %d of %d, %s: %s", number, len(points), _describe(todo[key]), found)
-        _warn_once(outcome["warnings"], todo[key], warned)
-    return [journal.entries[key] for key in keys]
+        _log.info("Point %d of %d, %s: %s", done, len(points), _describe(point), found)
+
+    with Workers(workers, comm, out and out / _JOURNAL, most=len(points) - 1 or 1) as started:
+        outcomes = started.recorded(partial(_solve, case, file, names), points, keys, report)
+    warned: set[str] = set()
+    for point, outcome in zip(points, outcomes, strict=True):
+        _warn_once(outcome["warnings"], point, warned)
+    return outcomes
 
 
 def _points(vary: Mapping[str, Iterable[Any]]) -> list[Row]:
@@ -165,8 +161,7 @@ def _check_points(case: Case, points: list[Row]) -> None:
         _log.warning("%s", doubt)
 
 
-def _solve(case: Case, loads: "LoadFile | None", names: list[str], task: tuple[str, Row]) -> tuple[str, Outcome]:
-    key, point = task
+def _solve(case: Case, loads: "LoadFile | None", names: list[str], point: Row) -> Outcome:
     try:
         with quietly() as warnings:
             varied = variant(case, point)
@@ -178,7 +173,7 @@ def _solve(case: Case, loads: "LoadFile | None", names: list[str], task: tuple[s
     row = {"converged": not summary["failure"], **figures, "failure": summary["failure"]}
     layers = () if summary["failure"] else summary.get("layers", ())
     too_hot = any(layer["peak_temperature"] > (layer["max_temperature"] or inf) for layer in layers)
-    return key, Outcome(row=row, warnings=[record.getMessage() for record in warnings], too_hot=too_hot)
+    return Outcome(row=row, warnings=[record.getMessage() for record in warnings], too_hot=too_hot)
 
 
 def _figure_names(case: Case, loads: "LoadFile | None", points: list[Row]) -> list[str]:

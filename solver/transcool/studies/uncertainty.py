@@ -2,7 +2,8 @@
 
 import logging
 from collections import Counter, deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from math import inf, isfinite, nan
@@ -12,7 +13,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from transcool.case import Case, variant, wall_of
+from transcool.case import Case, variant
+from transcool.case.keys import number
 from transcool.coupling import Result, domains_of, is_graded
 from transcool.errors import InputError, SolutionError, StarvedError, TranscoolError
 from transcool.interface import Array, Indices
@@ -21,11 +23,11 @@ from transcool.io.scatter import Scatter, UncertainResult
 from transcool.logs import release
 from transcool.parallel import ALONE, Communicator
 from transcool.studies.distributions import JointDistribution
-from transcool.studies.model import COARSE_ERROR, Model, Values, hotter_peak, is_numerical, kind_of, quietly
+from transcool.studies.limits import Limits, coldest_peak
+from transcool.studies.model import COARSE_ERROR, Model, Values, is_numerical, kind_of, quietly
 from transcool.studies.propagation import PERCENTILES, Estimate, Propagation, quantile
 from transcool.studies.running import loads_to_vary
-from transcool.studies.search import check_limit, coldest_peak
-from transcool.studies.workers import check_workers, journal_at, name_of_run, spread
+from transcool.studies.workers import Workers, name_of_run
 
 if TYPE_CHECKING:
     from transcool.io.loads import LoadFile
@@ -54,14 +56,14 @@ def uncertainty(
 
     Args:
         case: It must have a wall, and a table `[uncertainty]`.
-        max_temperature: The limit in K whose probability is wanted.
+        max_temperature: The hot face's limit in K. The probability is that it holds, and each layer's too.
         loads: A file's path, or what `read_loads` returns. They stand in place of the built-in gas.
         seed: The same seed gives the same result, on any number of workers.
         workers: The number of processes; by default one for each core.
 
     Returns:
         The run of the case's own values. Its `summary["uncertainty"]` holds the percentiles, the `probability` that
-        the limit holds, and the `causes` of the peak's variance.
+        the limits hold, and the `causes` of the peak's variance.
 
     Raises:
         InputError: If no key is uncertain, or one cannot be varied.
@@ -80,17 +82,17 @@ def uncertainty_on(
     seed: int = 0,
 ) -> Result:
     """`uncertainty`, shared among the ranks of a communicator. It resumes from the runs that it recorded in `out`."""
-    if max_temperature is not None:
-        check_limit(max_temperature)
-    study = Study(case, Sampler.of(case, loads, comm, workers, out, seed))
-    return study.result(study.best_estimate(), max_temperature)
+    Limits.of(case, max_temperature)
+    with sampling(case, loads, comm, workers, out, seed) as sampler:
+        study = Study(case, max_temperature, sampler)
+        return study.result(study.best_estimate())
 
 
 class Sample(NamedTuple):
     """What is kept of one run. It passes through JSON."""
 
     outputs: list[float] | None
-    """The quantities, and then the hot face's temperatures at the stations. None without a solution."""
+    """The quantities, the limited layers' peaks, and the hot face's at the stations. None without a solution."""
     warnings: list[str]
     failure: str = ""
     is_numerical: bool = False
@@ -100,61 +102,55 @@ class Sample(NamedTuple):
 class Sampler:
     """Runs samples on workers or ranks, each once."""
 
-    def __init__(
-        self, loads: "LoadFile | None", comm: Communicator, workers: int | None, out: Path | None, seed: int
-    ) -> None:
+    def __init__(self, loads: "LoadFile | None", workers: Workers, seed: int) -> None:
         self.loads = loads
-        self.comm = comm
+        self.comm = workers.comm
         self.seed = seed
         self.samples: dict[str, Sample] = {}
         """All that were asked for, by name."""
         self._workers = workers
-        self._journal = journal_at(out and out / _JOURNAL, comm)
-
-    @staticmethod
-    def of(
-        case: Case,
-        loads: "LoadFile | str | PathLike[str] | None",
-        comm: Communicator,
-        workers: int | None,
-        out: Path | None,
-        seed: int = 0,
-    ) -> "Sampler":
-        """For this case, which is refused or warned of before any run."""
-        coldest_peak(case)
-        check_workers(workers)
-        if not isinstance(seed, int | np.integer) or seed < 0:
-            raise InputError(f"The seed is {seed!r:.40}; give a whole number of at least 0")
-        inputs = JointDistribution(case)
-        with comm.together():
-            file = loads_to_vary(case, inputs.keys, loads)
-        (medians,) = inputs.values(np.full((1, len(inputs.keys)), 0.5))
-        try:
-            Model(case).case_at(dict(zip(inputs.keys, medians, strict=True)))
-        except SolutionError as error:
-            raise InputError(f"The medians of [uncertainty] make no valid case. {error}") from None
-        _warn_of_table(case, inputs)
-        return Sampler(file, comm, workers, out, seed)
 
     def run(self, solver: "_Solver", tasks: list[Values]) -> list[Sample]:
         """In the order of the tasks. It is collective."""
         tasks = self.comm.broadcast(tasks)
-        base = f"{solver.is_quick}{solver.model.case.model_dump_json()}" + (
-            self.loads.fingerprint if self.loads else ""
-        )
+        loads = self.loads.fingerprint if self.loads else ""
+        base = f"{solver.is_quick}{solver.model.case.model_dump_json()}{loads}"
         names = [name_of_run(base, values) for values in tasks]
         new = {name: values for name, values in zip(names, tasks, strict=True) if name not in self.samples}
-        todo = [(name, values) for name, values in new.items() if name not in self._journal.entries]
-        if done := len(new) - len(todo):
-            _log.info("Resuming: %d of %d runs are done already", done, len(new))
-        planned = len(self.samples) + len(new)
-        outcomes = spread(partial(_named, solver), todo, self.comm, self._workers)
-        for number, (name, sample) in enumerate(outcomes, planned - len(todo) + 1):
-            self._journal.add(name, sample)
+        earlier = len(self.samples)
+
+        def report(done: int, _: Values, sample: Sample) -> None:
             found = f"peak {sample.outputs[0]:.1f} K" if sample.outputs else "no solution"
-            _log.info("Sample %d of %d so far: %s", number, planned, found)
-        self.samples |= {name: Sample(*self._journal.entries[name]) for name in new}
+            _log.info("Sample %d of %d so far: %s", earlier + done, earlier + len(new), found)
+
+        entries = self._workers.recorded(solver, list(new.values()), list(new), report)
+        self.samples |= {name: Sample(*entry) for name, entry in zip(new, entries, strict=True)}
         return [self.samples[name] for name in names]
+
+
+@contextmanager
+def sampling(
+    case: Case,
+    loads: "LoadFile | str | PathLike[str] | None",
+    comm: Communicator,
+    workers: int | None,
+    out: Path | None,
+    seed: int = 0,
+) -> Iterator[Sampler]:
+    """For this case, which is refused or warned of before any run."""
+    if not isinstance(seed, int | np.integer) or seed < 0:
+        raise InputError(f"The seed is {seed!r:.40}; give a whole number of at least 0")
+    inputs = JointDistribution(case)
+    with comm.together():
+        file = loads_to_vary(case, inputs.keys, loads)
+    (medians,) = inputs.values(np.full((1, len(inputs.keys)), 0.5))
+    try:
+        Model(case).case_at(dict(zip(inputs.keys, medians, strict=True)))
+    except SolutionError as error:
+        raise InputError(f"The medians of [uncertainty] make no valid case. {error}") from None
+    _warn_of_table(case, inputs)
+    with Workers(workers, comm, out and out / _JOURNAL) as started:
+        yield Sampler(file, started, seed)
 
 
 def _warn_of_table(case: Case, inputs: JointDistribution) -> None:
@@ -174,15 +170,12 @@ def _warn_of_table(case: Case, inputs: JointDistribution) -> None:
         )
 
 
-def _named(solver: "_Solver", task: tuple[str, Values]) -> tuple[str, Sample]:
-    return task[0], solver(task[1])
-
-
 @dataclass(frozen=True)
 class _Solver:
     """Makes a sample of an ordinary run, so that it ends in the state, or the refusal, that `run` gives."""
 
     model: Model
+    limits: Limits
     coarse: bool
     faces: Array
     """The places along the wall of those of the model's start, m."""
@@ -204,16 +197,25 @@ class _Solver:
         if record and record.unfed:
             raise StarvedError(f"Hot gas would flow into the wall at t = {record.unfed[0]:.4g} s")
         figures = _figures(result)
-        figures[0] = hotter_peak(result) or figures[0]
+        figures[0], *layers = self.limits.peaks_of(result) - (result.summary.get("peak_error") or 0.0)
         assert result.columns is not None
         temperatures = record.peak.temperatures if record else result.columns.solid_temperature
-        return [*figures.tolist(), *self._band(_longest_axis(result)[1], temperatures)]
+        return [*figures.tolist(), *self._limited(layers, values), *self._band(_longest_axis(result)[1], temperatures)]
 
     def _quickly(self, values: Values) -> list[float]:
         outcome = self.model(values)
         assert outcome.state is not None
         figures = (getattr(outcome, name) for name in _QUANTITIES)
-        return [*figures, *self._band(self.faces, outcome.state.response.temperature)]
+        band = self._band(self.faces, outcome.state.response.temperature)
+        return [*figures, *self._limited(outcome.layer_peaks, values), *band]
+
+    def _limited(self, layers: Sequence[float], values: Values) -> list[float]:
+        """The peaks of the layers that have a limit. Where that is uncertain itself, a lower one counts as heat."""
+        return [
+            float(peak + limit - number(values.get(f"{name}.max_temperature", limit)))
+            for name, peak, limit in zip(self.limits.layers, layers, self.limits.temperatures[1:], strict=True)
+            if limit < inf
+        ]
 
     def _band(self, faces: Array, temperatures: Array) -> list[float]:
         """The hottest face at each station. The wall's extent may be uncertain, so the stations stretch with it."""
@@ -253,8 +255,9 @@ def _as_shares(positions: Array) -> Array:
 class Study:
     """Of one case. Its samples run on the first grids of "auto", and are scaled by what refining does to the case."""
 
-    def __init__(self, case: Case, sampler: Sampler) -> None:
+    def __init__(self, case: Case, max_temperature: float | None, sampler: Sampler) -> None:
         self._case = case
+        self._limits = limits = Limits.of(case, max_temperature)
         self._sampler = sampler
         self._inputs = JointDistribution(case)
         self._quantities = _quantities(case)
@@ -274,16 +277,22 @@ class Study:
         reference = coarse if is_near else self._nominal  # The first grids may end in another state.
         self._axis, faces = _longest_axis(reference)
         self._positions = _stations(faces)[1]
-        solver = _Solver(model.near(domains_of(reference).guess), is_near, faces)
-        # At a given pressure a hotter state counts, and the quick call looks for none.
-        quick = replace(solver, is_quick=bool(solver.model.start) and wall_of(case).reservoir_pressure is None)
-        self._scales = np.ones(len(self._quantities) + len(self._positions))
-        fine, rough = _figures(self._nominal), _figures(reference)
+        start = domains_of(reference).guess
+        solver = _Solver(replace(model, start=start, edges=start.edges if start else None), limits, is_near, faces)
+        quick = replace(solver, is_quick=model.has_quick_solve and not limits.counts_hotter_state)
+        fine, rough = (self._checked(result) for result in (self._nominal, reference))
+        self._scales = np.ones(len(fine) + len(self._positions))
         np.divide(fine, rough, out=self._scales[: len(fine)], where=rough != 0)
-        self.grid_error: float = self._nominal.summary.get("peak_error") or 0.0
-        """K. A limit holds only with this much to spare."""
+        face, *layers = limits.temperatures - (self._nominal.summary.get("peak_error") or 0.0)
+        self.bounds = np.array([face, *[inf] * (len(self._quantities) - 1), *filter(isfinite, layers)])
+        """On the checked outputs. A limit holds only with the grids' error to spare."""
         run, run_quickly = partial(self._run, solver), partial(self._run, quick)
         self.propagation = Propagation(self._inputs, run, run_quickly, len(fine), coldest_peak(case), sampler.seed)
+
+    def _checked(self, result: Result) -> Array:
+        """The outputs before the stations'."""
+        layers = [layer["peak_temperature"] for layer in result.summary["layers"] if layer["max_temperature"]]
+        return np.r_[_figures(result), layers]
 
     def _run(self, solver: _Solver, points: Array) -> Array:
         rows = self._inputs.values(points).tolist()
@@ -301,7 +310,7 @@ class Study:
         """Those among its draws that have no solution."""
         return [self._samples[point.tobytes()] for point in estimate.points[np.isinf(estimate.peaks)]]
 
-    def result(self, estimate: Estimate, limit: float | None) -> UncertainResult:
+    def result(self, estimate: Estimate) -> UncertainResult:
         """The run of the case's own values, with the findings. It gives their warnings."""
         causes = self.propagation.causes(estimate)
         failures = self.failures(estimate)
@@ -310,9 +319,9 @@ class Study:
         figures: dict[str, Any] = {name: _spread(estimate, output) for output, name in enumerate(self._quantities)}
         figures |= {
             "causes": causes,
-            "max_temperature": None if limit is None else float(limit),
-            "probability": None if limit is None else estimate.probability(limit - self.grid_error),
-            "probability_error": None if limit is None else estimate.probability_error(limit - self.grid_error),
+            "max_temperature": self._limits.of_the_face,
+            "probability": estimate.probability(self.bounds) if self._limits else None,
+            "probability_error": estimate.probability_error(self.bounds) if self._limits else None,
             "failed": len(physical) / count,
             "failures": _shares_by_kind(physical, count),
             "numerical_failures": (len(failures) - len(physical)) / count,
@@ -320,7 +329,7 @@ class Study:
             "runs": len(self._samples) + len(self._quick_samples),
         }
         self._warn(estimate, [each.failure for each in failures if each.is_numerical])
-        faces = estimate.draws[np.isfinite(estimate.peaks), len(self._quantities) :]
+        faces = estimate.draws[np.isfinite(estimate.peaks), len(self.bounds) :]
         band = np.quantile(faces, list(PERCENTILES.values()), axis=0) if len(faces) else None
         nominal = self._nominal
         return UncertainResult(
