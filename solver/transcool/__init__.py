@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from transcool.io.results import write_results
     from transcool.porous import Columns, solve_columns
     from transcool.studies.fitting import fit
+    from transcool.studies.optimizing import optimize
     from transcool.studies.running import run
     from transcool.studies.sizing import size
     from transcool.studies.sweeping import sweep
@@ -30,6 +31,7 @@ __all__ = [
     "__version__",
     "fit",
     "load_case",
+    "optimize",
     "read_loads",
     "run",
     "size",
@@ -50,6 +52,7 @@ _HOMES = {
     "Columns": "porous",
     "solve_columns": "porous",
     "fit": "studies.fitting",
+    "optimize": "studies.optimizing",
     "size": "studies.sizing",
     "sweep": "studies.sweeping",
     "uncertainty": "studies.uncertainty",

@@ -19,7 +19,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         from transcool.cli import commands
 
         shares_a_size = arguments.command == "size" and (arguments.loads or arguments.confidence is not None)
-        if shares_a_size or arguments.command in ("wall", "sweep", "uncertainty"):
+        if shares_a_size or arguments.command in ("wall", "sweep", "uncertainty", "optimize"):
             getattr(commands, arguments.command)(arguments, comm)
             return
         with comm.together():

@@ -40,7 +40,7 @@ def build_parser() -> ArgumentParser:
     _add_load_options(wall, required=True)
 
     size = add("size", "find the least coolant that holds the wall under a temperature", with_case=True)
-    size.add_argument("--max-temperature", type=float, required=True, metavar="K", help="the material's limit")
+    _add_limit_option(size)
     size.add_argument("--confidence", type=float, metavar="P", help="hold it with this probability, such as 0.95")
     _add_workers_option(size)
     _add_load_options(size, required=False)
@@ -49,6 +49,21 @@ def build_parser() -> ArgumentParser:
     uncertainty.add_argument("--max-temperature", type=float, metavar="K", help="give the probability that it holds")
     _add_workers_option(uncertainty)
     _add_load_options(uncertainty, required=False)
+
+    optimize = add("optimize", "find the layout that needs the least coolant; also under mpiexec", with_case=True)
+    _add_limit_option(optimize)
+    optimize.add_argument(
+        "--vary",
+        type=_unknown,
+        action="append",
+        required=True,
+        metavar="KEY=LOW:HIGH",
+        help="a key and its bounds, which a supply or a zone's end may lack; may be repeated",
+    )
+    optimize.add_argument("--points", type=int, default=9, metavar="N", help="of each table (default: 9)")
+    optimize.add_argument("--max-pressure", type=float, metavar="PA", help="the most that a reservoir may have")
+    _add_workers_option(optimize)
+    _add_load_options(optimize, required=False)
 
     sweep = add("sweep", "run every combination of some values; also under mpiexec", with_case=True)
     sweep.add_argument(
@@ -90,6 +105,11 @@ def add_output_options(command: ArgumentParser) -> None:
     """The options of every command that computes."""
     command.add_argument("--out", type=Path, default=Path("output"), metavar="DIR", help="default: output")
     command.add_argument("--no-plots", dest="plots", action="store_false", help="write no pictures and no report")
+
+
+def _add_limit_option(command: ArgumentParser) -> None:
+    meaning = "the hot face's limit; a case with a max_temperature of its own needs none"
+    command.add_argument("--max-temperature", type=float, metavar="K", help=meaning)
 
 
 def _add_workers_option(command: ArgumentParser) -> None:

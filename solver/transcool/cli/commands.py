@@ -61,7 +61,7 @@ def wall(arguments: Namespace, comm: Communicator) -> None:
             checked = loads_for(case, loads)
         return solve_under(case, checked, comm)
 
-    _carry_out(study, arguments, comm, samples=False)
+    _carry_out(study, arguments, comm)
 
 
 def size(arguments: Namespace, comm: Communicator = ALONE) -> None:
@@ -71,7 +71,7 @@ def size(arguments: Namespace, comm: Communicator = ALONE) -> None:
         limit = arguments.max_temperature
         return size_on(comm, case, limit, loads, arguments.confidence, arguments.workers, arguments.out)
 
-    _carry_out(study, arguments, comm, samples=arguments.confidence is not None)
+    _carry_out(study, arguments, comm, None if arguments.confidence is None else "uncertainty.png")
 
 
 def uncertainty(arguments: Namespace, comm: Communicator) -> None:
@@ -80,13 +80,33 @@ def uncertainty(arguments: Namespace, comm: Communicator) -> None:
 
         return uncertainty_on(comm, case, arguments.max_temperature, loads, arguments.workers, arguments.out)
 
-    _carry_out(study, arguments, comm, samples=True)
+    _carry_out(study, arguments, comm, "uncertainty.png")
+
+
+def optimize(arguments: Namespace, comm: Communicator) -> None:
+    def study(case: "Case", loads: "LoadFile | None") -> "Result":
+        from transcool.studies.optimizing import optimize_on
+
+        task = (arguments.max_temperature, _varied(arguments), arguments.points, arguments.max_pressure)
+        return optimize_on(comm, case, *task, loads, arguments.workers, arguments.out)
+
+    _carry_out(study, arguments, comm, "layout.png")
+
+
+def _varied(arguments: Namespace) -> dict[str, tuple[float, float] | None]:
+    vary = dict(arguments.vary)
+    if len(vary) < len(arguments.vary):
+        raise InputError("--vary names a key twice; give each one once")
+    return vary
 
 
 def _carry_out(
-    study: Callable[["Case", "LoadFile | None"], "Result"], arguments: Namespace, comm: Communicator, *, samples: bool
+    study: Callable[["Case", "LoadFile | None"], "Result"],
+    arguments: Namespace,
+    comm: Communicator,
+    picture: str | None = None,
 ) -> None:
-    """A study that ends in one run. Where the ranks share `samples`, each has the whole of that run."""
+    """A study that ends in one run. The ranks share the runs of one with its own `picture`, and each has that run."""
     with showing_progress(comm.leads, log_into=arguments.out):
         with comm.together():
             case = _case(arguments)
@@ -96,9 +116,9 @@ def _carry_out(
         from transcool.io.results import check_results_folder, write_results
 
         check_results_folder(arguments.out, case, arguments.plots, comm, gas=loads is None, history=loads is None)
-        check_folder(arguments.out, ["uncertainty.png"] * (samples and arguments.plots), comm)
+        check_folder(arguments.out, [picture] if picture and arguments.plots else [], comm)
         result = traced(study)(case, loads)
-        if samples:
+        if picture:
             with comm.together():
                 if comm.leads:
                     write_results(result, arguments.out, plots=arguments.plots)
@@ -127,9 +147,7 @@ def sweep(arguments: Namespace, comm: Communicator) -> None:
 
 
 def fit(arguments: Namespace) -> None:
-    vary = dict(arguments.vary)
-    if len(vary) < len(arguments.vary):
-        raise InputError("--vary names a key twice; give each one once")
+    vary = _varied(arguments)
 
     def study(case: "Case", data: Path, loads: "LoadFile | None") -> "Result":
         from transcool.studies.fitting import fit_quietly

@@ -59,7 +59,8 @@ def _show_loads(result: "Result") -> None:
 
 
 def conclude(result: "Result", out: Path, *, speaks: bool = True) -> None:
-    """Print the lines of a run and of its studies, then fail if it did not converge."""
+    """Print the lines of a run and of its studies, then fail if it did not converge, or its layout does not hold."""
+    from transcool.io.layout import layout_of
     from transcool.io.report.lines import run_table, study_tables
 
     if speaks:
@@ -68,6 +69,10 @@ def conclude(result: "Result", out: Path, *, speaks: bool = True) -> None:
         _show([*(line for table in tables for line in table.rows), *_where(out)])
     if not result.converged:
         raise SolutionError(result.summary["failure"])
+    if (layout := layout_of(result)) and layout.is_interrupted:
+        raise KeyboardInterrupt
+    if layout and layout.failure:
+        raise SolutionError(layout.failure)
 
 
 def show_sweep(rows: Sequence[Mapping[str, Any]], keys: Sequence[str], out: Path) -> None:

@@ -14,6 +14,7 @@ from transcool.io.comparison import comparison_of, write_comparison
 from transcool.io.fields import cut_layers, write_wall
 from transcool.io.folder import REPORT, check_folder, publishing
 from transcool.io.gas_files import write_gas_files
+from transcool.io.layout import layout_of
 from transcool.io.scatter import scatter_of
 from transcool.io.tables import write_json, write_numbers, write_rows
 from transcool.parallel import ALONE, Communicator
@@ -24,7 +25,7 @@ _WALL_FILES = ("summary.json", "interface.csv", "porous.vtu", "porous.pvtu")
 _GAS_FILES = ("wall.csv", "hot-gas.vtu")
 _TRANSIENT_FILES = ("transient.csv", "porous.pvd")
 _OTHER_FILES = ("case.toml", "contour.csv", "table-*.csv", "history.csv", "overview.png", "porous-*vtu")
-_STUDY_FILES = ("fit.csv", "fit.png", "uncertainty.png")
+_STUDY_FILES = ("fit.csv", "fit.png", "uncertainty.png", "layout.png")
 _ALL_FILES = (*_STUDY_FILES, *_WALL_FILES, *_GAS_FILES, *_TRANSIENT_FILES, *_OTHER_FILES)
 
 
@@ -50,7 +51,7 @@ def write_results(result: Result, out: str | PathLike[str], *, plots: bool = Tru
     """Write a result's files, in SI units, in place of an earlier run's. Other files in the folder stay.
 
     Args:
-        result: What `run`, `size`, `fit` or `uncertainty` returned.
+        result: What `run`, `size`, `optimize`, `fit` or `uncertainty` returned.
         out: The folder. It is made if it is missing.
         plots: Whether to draw the plots, and to write report.html, which holds them.
 
@@ -79,12 +80,16 @@ def write_results(result: Result, out: str | PathLike[str], *, plots: bool = Tru
         with comm.together():
             if comm.leads:
                 write_json(staging / "summary.json", result.summary)
-                is_a_study = not result.summary.keys().isdisjoint({"fit", "sizing", "uncertainty"})
+                is_a_study = not result.summary.keys().isdisjoint({"fit", "sizing", "uncertainty", "optimization"})
                 store_case(result.case, staging, resolved=not is_a_study)  # A study's case may feed the next.
                 if plots and (scatter := scatter_of(result)):
                     from transcool.io.plots.uncertainty import draw_uncertainty
 
                     draw_uncertainty(staging / "uncertainty.png", scatter, result.summary["uncertainty"])
+                if plots and (layout := layout_of(result)):
+                    from transcool.io.plots.layout import draw_layout
+
+                    draw_layout(staging / "layout.png", result, layout)
                 if comparison := comparison_of(result):
                     write_comparison(staging, comparison, plots)
                 if result.history:

@@ -5,12 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from transcool.case import Curve, unit_of, wall_of
+from transcool.case import Curve, timetables_of, unit_of, wall_of
 from transcool.coupling import Result, domains_of
 from transcool.geometry.shapes import contour_wall
 from transcool.io.comparison import Comparison, Residual, comparison_of
+from transcool.io.layout import layout_of
 from transcool.properties.curves import values_of
-from transcool.properties.materials import estimates_of
+from transcool.properties.materials import GradedExchange, estimates_of
 
 GRID_ERROR_ALONE = "the ± is the grid's error alone"
 
@@ -77,9 +78,7 @@ def _estimate_lines(result: Result) -> Iterator[Line]:
             where = ""
             if isinstance(estimate, Curve) and estimate.argument == "mass_flux":
                 values = (float(estimate.at(mass_flux)),)
-                where = f" at {mass_flux:.3g} kg/(m² s)"
-            elif name == "volumetric_heat_transfer":
-                where = " for a coolant at rest"
+                where = f" at {mass_flux:.3g} kg/(m² s)" + " in the finest grade" * isinstance(estimate, GradedExchange)
             span = " to ".join(dict.fromkeys(f"{value:.3g}" for value in (min(values), max(values))))
             yield "Estimate", f"{key} = {span} {unit_of(key)}{where}, from the particle diameter"
 
@@ -193,16 +192,46 @@ def _heat_line(heat: Mapping[str, float], unit: str) -> str:
     return f"{' + '.join(gains)}; {', '.join(losses)}"
 
 
+def _limits(result: Result, study: str) -> str:
+    """Those that a study has held: its own for the hot face, and the layers'."""
+    face = result.summary[study]["max_temperature"]
+    wall = wall_of(result.case)
+    layers = ((wall.name_of(index), layer.max_temperature) for index, layer in enumerate(wall.layers))
+    own = [f"{name}.max_temperature = {limit:g} K" for name, limit in layers if limit]
+    return " and ".join([f"{face:g} K", *own] if face else own)
+
+
+def _optimization_lines(result: Result) -> Iterator[Line]:
+    found, layout = result.summary["optimization"], layout_of(result)
+    assert layout is not None
+    key, unit = ("coolant_used", "g") if result.case.transient else ("mass_flow", "g/s")
+    coolant = f"{1e3 * result.summary[key]:.4g} {unit}"
+    limits = _limits(result, "optimization")
+    if layout.failure:
+        yield "Optimised", f"NO LAYOUT HOLDS {limits}; this is the best, with {coolant}"
+    elif found["saving"] is None:
+        yield "Optimised", f"{coolant} holds {limits}, which the merely sized case cannot"
+    else:
+        start = f"{1e3 * found['start']:.4g} {unit}"
+        yield "Saving", f"{found['saving']:.1%}: {coolant} holds {limits}, where the merely sized case needs {start}"
+    yield "Layout", f"in case.toml; found in {counted(found['runs'], 'run')}"
+    yield from (("Binds", bound) for bound in layout.binding)
+    if layout.binding and not layout.failure:
+        yield "Margin", "none: an optimised wall has no slack. Add one with `transcool size --confidence` on that case"
+
+
 def _sizing_lines(result: Result) -> Iterator[Line]:
     sizing = result.summary["sizing"]
-    limit = f"{sizing['max_temperature']:g} K"
+    limit = _limits(result, "sizing")
     if confidence := sizing.get("confidence"):
         limit += f" with a probability of {100 * confidence:g}%"
     if not sizing["needs_coolant"]:
         yield "Sized", f"no coolant is needed to stay under {limit}"
         return
     value = f"{sizing['key']} = {sizing['value']:.7g}"
-    if isinstance(getattr(result.case.coolant, sizing["key"].removeprefix("coolant.")), Curve):
+    if len(result.case.zone or ()) > 1:
+        value = f"{sizing['value']:.7g} times each zone's mass_flow"
+    elif sizing["key"] in timetables_of(result.case):
         value = f"{sizing['value']:.7g} times the table of {sizing['key']}"
     yield "Sized", f"{value} holds {limit}; found in {sizing['runs']} runs"
     if confidence:
@@ -234,7 +263,7 @@ def _uncertainty_lines(result: Result) -> Iterator[Line]:
     found = result.summary["uncertainty"]
     if found["probability"] is not None:
         chance = f"{100 * found['probability']:.1f} ± {100 * found['probability_error']:.1f}%"
-        yield "Probability", f"{chance} that {found['max_temperature']:g} K holds"
+        yield "Probability", f"{chance} that {_limits(result, 'uncertainty')} holds"
     for key, (name, unit, scale, form) in _SPREADS.items():
         if spread := found.get(key):
             values = {share: spread[share] for share in ("p05", "p50", "p95")}
@@ -281,6 +310,7 @@ def _fit_lines(result: Result) -> Iterator[Line]:
 
 STUDIES: Mapping[str, tuple[str, Callable[[Result], Iterator[Line]]]] = {
     "fit": ("Fit", _fit_lines),
+    "optimization": ("Optimisation", _optimization_lines),
     "sizing": ("Sizing", _sizing_lines),
     "uncertainty": ("Uncertainty", _uncertainty_lines),
 }

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from transcool.coupling import Result, domains_of
 from transcool.io.comparison import Comparison, comparison_of
+from transcool.io.layout import layout_of
 from transcool.io.report.lines import GRID_ERROR_ALONE, STUDIES, counted, peak_of, study_tables
 
 
@@ -47,6 +48,8 @@ def faults_of(result: Result) -> Iterator[Fault]:
         yield Fault("STOPPED EARLY", f"The figures cover only a part of the time. {result.summary['failure']}")
     elif not result.converged:
         yield Fault("NOT CONVERGED", f"The figures are no solution. {result.summary['failure']}")
+    if (layout := layout_of(result)) and layout.failure:
+        yield Fault("NOT HELD", layout.failure)
     if broken := [limit for limit in _limits(result) if limit.peak > limit.highest]:
         reasons = (f"{name} reaches {peak:.1f} K, over its limit of {highest:g} K" for name, peak, highest, _ in broken)
         yield Fault("TOO HOT", ". ".join(reasons))
