@@ -11,6 +11,7 @@ import os
 import shutil
 import sys
 import tempfile
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from time import process_time
@@ -168,7 +169,7 @@ def neighbour():
     turns = [
         [
             cpu_seconds(run, case.replace({"hot_gas.total_pressure": case.hot_gas.total_pressure + 1 + turn})),
-            *(cpu_seconds(model.near(state), values) for state in states.values()),
+            *(cpu_seconds(replace(model, start=state, edges=state.edges), values) for state in states.values()),
         ]
         for turn in range(given.rounds)
     ]

@@ -74,10 +74,10 @@ def test_all_zones_are_scaled_by_one_factor_also_in_time(case, tmp_path):
 
 
 def test_the_margins_hold_in_runs_of_their_own(case):
-    sized = size(case, 700)
+    sized = size(case.replace({"coupling.tolerance": 1e-5}), 700)
     report = sized.summary["sizing"]
     doubled = run(sized.case.replace({"sample.columns": 120}))  # from a cold wall, where the margin's run started warm
-    assert report["peak_with_doubled_columns"] == pytest.approx(doubled.peak_temperature, abs=0.02)
+    assert report["peak_with_doubled_columns"] == pytest.approx(doubled.peak_temperature, abs=1e-5)
     assert report["choking_margin"] > 10
     assert run(case.replace({"coolant.mass_flow": 0.95 * report["blow_off_margin"] * sized.mass_flow})).converged
     with pytest.raises(SolutionError, match="Blow-off"):

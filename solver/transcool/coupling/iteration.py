@@ -284,12 +284,13 @@ def converge(
     rules = case.coupling
     is_plain = rules.acceleration == "none"
     gas.retreats = 0
+    gas_tolerance = _gas_tolerance(rules.tolerance)
     least = inf
     idle = 0
     for count in range(rules.max_iterations):
         answered = gas.wall
         try:
-            loads = gas.solve(iteration.response, 0 if is_plain else _MOST_RETREATS - gas.retreats)
+            loads = gas.solve(iteration.response, 0 if is_plain else _MOST_RETREATS - gas.retreats, gas_tolerance)
             iteration.response = gas.wall
             iteration.answer(loads)
         except SolutionError as error:
@@ -301,6 +302,7 @@ def converge(
                 f'coupling.acceleration = "none". What stopped it: {error}'
             )
         residual = iteration.history[-1].residual
+        gas_tolerance = _gas_tolerance(max(3 * _FORCING * residual, rules.tolerance))
         idle = 0 if residual < least / 2 else idle + 1
         least = residual if idle == 0 else least
         iteration.has_stalled = idle >= _PATIENCE and not iteration.converged
@@ -314,6 +316,11 @@ def converge(
         f"iterations, and the tolerance {rules.tolerance:g} K. That is a failure of the numerics, and no physical "
         f"limit. {remedy} coupling.max_iterations"
     )
+
+
+def _gas_tolerance(mismatch: float) -> float:
+    """That which moves a wall by a twentieth of this many K, if it is 1000 K warmer than its coolant."""
+    return min(max(1e-6 * mismatch, TOLERANCE), _STEERING)
 
 
 @dataclass(frozen=True)

@@ -238,7 +238,8 @@ class Search:
         rough = _Effort.QUICK if self._model.has_quick_solve else _Effort.COARSE if self._refines else _Effort.FULL
         self.runs += 1
         try:
-            dry = without_coolant(self._model.case, _VANISHING_BLOWING_RATIO * self._gas_flow)
+            trace = _VANISHING_BLOWING_RATIO * self._gas_flow if self._model.loads else 0.0
+            dry = without_coolant(self._model.case, trace)
             trial = self._trial(replace(self._model, case=dry), {}, 0.0, rough)
             if rough is not _Effort.FULL and self._limits.excess((1 - COARSE_ERROR) * trial.peaks) < 0:
                 trial = self._trial(replace(self._model, case=dry), {}, 0.0, _Effort.FULL)

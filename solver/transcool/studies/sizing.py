@@ -28,8 +28,6 @@ if TYPE_CHECKING:
 _log = logging.getLogger(__name__)
 
 _LARGEST_MARGIN = 1024.0
-_CHECK_TOLERANCE = 0.3
-"""K of mismatch in the check with doubled columns. Only the grid changes there, so its peak is far nearer than that."""
 
 
 @traced
@@ -176,7 +174,7 @@ def _peak_with_doubled_columns(result: Result, guess: Guess) -> float | None:
         edges = np.linspace(edges[0], edges[-1], len(edges))
     try:
         with holding_warnings():
-            return peak_on(with_tolerance(result.case, _CHECK_TOLERANCE), edges, guess)
+            return peak_on(with_tolerance(result.case, result.case.coupling.tolerance), edges, guess)
     except TranscoolError as error:
         _log.warning("The check with twice the columns failed, so do not rely on this design yet: %s", error)
         return None

@@ -88,7 +88,7 @@ def without_coolant(case: Case, vanishing_flow: float) -> Case:
     """Under a fixed heat flux, an insulated wall has no steady state without any flow. So it gets this one, in kg/s."""
     wall = wall_of(case)
     keys = [key.replace("reservoir_pressure", "mass_flow") for key in supply_keys(case)]
-    needs_flow = wall.insulated and case.transient is None
+    needs_flow = vanishing_flow > 0 and wall.insulated and case.transient is None
     values: dict[str, Any] = dict.fromkeys(keys, needs_flow * vanishing_flow / len(keys))
     if needs_flow and case.model.porous == "2d":  # The gas's pressure would drive more through the wall than that.
         values |= {f"{wall.name_of(layer)}.lateral_permeability": 0.0 for layer in range(len(wall.layers))}
