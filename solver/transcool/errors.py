@@ -1,6 +1,7 @@
 """The two ways in which transcool refuses. Each message says where, and what to change."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
@@ -26,6 +27,20 @@ class StarvedError(SolutionError):
 
 class NumericsError(SolutionError):
     """A method has failed. That says nothing of the case, so no study may draw a conclusion from it."""
+
+
+@contextmanager
+def plain_interruptions() -> Iterator[None]:
+    """Ctrl-C stays itself. Compiled code, as pydantic's and Numba's, wraps one that comes as it calls back."""
+    try:
+        yield
+    except Exception as error:
+        cause: BaseException | None = error
+        while cause and not isinstance(cause, KeyboardInterrupt):
+            cause = cause.__cause__
+        if cause:
+            raise cause from None
+        raise
 
 
 def suggest(name: str, valid: Iterable[str]) -> str:

@@ -9,7 +9,7 @@ import sys
 import time
 from collections.abc import Callable
 
-from transcool.errors import TranscoolError
+from transcool.errors import TranscoolError, plain_interruptions
 from transcool.parallel import ALONE, Communicator, launched, world
 
 _INTERRUPTED = 130
@@ -28,7 +28,8 @@ def guarded(command: Callable[[Communicator], None]) -> int:
     termination = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         comm = world()
-        command(comm)
+        with plain_interruptions():
+            command(comm)
     except TranscoolError as error:
         return _stop(comm, f"Error: {error}", error.exit_status)
     except BrokenPipeError:  # Whoever read the report has seen enough.

@@ -17,7 +17,7 @@ import numpy as np
 
 from transcool.case import Case
 from transcool.coupling import Result, domains_of
-from transcool.errors import InputError, SolutionError, TranscoolError
+from transcool.errors import InputError, SolutionError, TranscoolError, plain_interruptions
 from transcool.io.layout import Layout, OptimizedResult
 from transcool.io.provenance import traced
 from transcool.logs import release
@@ -32,7 +32,7 @@ from transcool.studies.running import loads_to_vary
 from transcool.studies.search import Search
 from transcool.studies.sizing import as_given
 from transcool.studies.stations import MOST_STATIONS
-from transcool.studies.workers import Workers, check_workers, plain_interruptions
+from transcool.studies.workers import Workers, check_workers
 
 if TYPE_CHECKING:
     from transcool.io.loads import LoadFile

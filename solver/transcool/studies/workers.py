@@ -9,14 +9,13 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor, Future
-from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
 from queue import SimpleQueue
 from random import Random
 from typing import Any, TypeVar
 
-from transcool.errors import InputError, SolutionError
+from transcool.errors import InputError, SolutionError, plain_interruptions
 from transcool.io.journal import Journal
 from transcool.parallel import ALONE, Communicator
 from transcool.version import __version__
@@ -40,20 +39,6 @@ def check_workers(workers: int | None) -> None:
 def name_of_run(base: str, values: Mapping[str, Any]) -> str:
     """For a journal. `base` holds all else on which the run depends."""
     return hashlib.sha256(f"{__version__}\n{base}\n{sorted(values.items())}".encode()).hexdigest()
-
-
-@contextmanager
-def plain_interruptions() -> Iterator[None]:
-    """Ctrl-C stays itself. Compiled code, as pydantic's and Numba's, wraps one that comes as it calls back."""
-    try:
-        yield
-    except Exception as error:
-        cause: BaseException | None = error
-        while cause and not isinstance(cause, KeyboardInterrupt):
-            cause = cause.__cause__
-        if cause:
-            raise cause from None
-        raise
 
 
 class Workers:
