@@ -16,7 +16,8 @@ from transcool.gallery import EXAMPLES
 from varied_walls import peak_on_grids
 
 SIZING = ROOT / "tutorials/size-a-wall/README.md"
-CHECKED_CLOSELY = [SIZING, *(ROOT / f"docs/{name}.md" for name in EXAMPLES)]
+DESIGN = ROOT / "tutorials/test-to-design/README.md"
+CHECKED_CLOSELY = [SIZING, DESIGN, *(ROOT / f"docs/{name}.md" for name in EXAMPLES)]
 """They run in tests of their own."""
 
 
@@ -39,6 +40,19 @@ def test_the_sizing_tutorial_gives_what_it_says(workdir, caplog):
     assert summary("sized")["mass_flow"] == pytest.approx(8.4e-3, abs=5e-5)
     assert summary("sized")["reservoir_pressure"] == pytest.approx(12.7e5, abs=5e3)
     assert 998 < peak_on_grids(transcool.load_case("sized/case.toml"), level=3, refinement=3) <= 1000
+
+
+def test_the_design_tutorial_gives_what_it_says(workdir, caplog):
+    follow(DESIGN, plots=True)
+    assert not [record for record in caplog.records if record.levelname == "WARNING"]
+    fitted, pasted = (transcool.load_case(path) for path in ("hot/case.toml", "throat.toml"))
+    for name in ("permeability", "forchheimer", "solid_conductivity", "volumetric_heat_transfer"):
+        assert getattr(pasted.material, name) == pytest.approx(getattr(fitted.material, name), rel=0.01)
+    assert summary("lean")["mass_flow"] == pytest.approx(0.039, abs=1e-3)
+    assert summary("design")["mass_flow"] == pytest.approx(0.047, abs=1e-3)
+    assert summary("design")["peak_temperature"] == pytest.approx(763, abs=5)
+    assert summary("design")["uncertainty"]["causes"]["model.heat_flux_factor"] > 0.98
+    assert "holds 900 K with a probability of 95%" in Path("design/report.html").read_text(encoding="utf-8")
 
 
 def test_the_example_table_of_loads_runs(workdir):
