@@ -140,6 +140,27 @@ def test_a_zones_flow_and_a_factor_on_a_machined_thickness(sample):
     assert result.summary["fit"]["values"] == pytest.approx(truth, rel=2e-3)
 
 
+def hot_test(offset=0.0):
+    readings = np.array([solid_temperature(0.005, flux, 1e6, 17, 1e6) for flux in FLUXES[1:4]])
+    return {"mass_flow": AREA * FLUXES[1:4], "pressure": 1e5, "heat_flux": 1e6, "T2": readings + offset}
+
+
+def test_a_column_of_flows_sets_the_flow_of_a_hot_test_as_of_a_cold_one(sample):
+    assert fitted(sample, [KS], **hot_test())["values"][KS] == pytest.approx(17, rel=1e-3)
+
+
+def test_celsius_without_its_unit_is_a_misfit_and_no_lack_of_tests(sample, caplog):
+    assert fitted(sample, [KS], **hot_test(offset=-273.15))["errors"] == {KS: None}
+    assert "header has its unit" in caplog.text
+    assert "add a test" not in caplog.text
+
+
+def test_a_line_can_be_appended_to_the_fitted_uncertainty(sample):
+    text = case_text(fit(sample, "cold.csv", [K, F]).case) + "model.heat_flux_factor = { relative = 0.2 }\n"
+    Path("more.toml").write_text(text, encoding="utf-8")
+    assert set(dict(transcool.load_case("more.toml").uncertainty.distributions)) == {K, F, "model.heat_flux_factor"}
+
+
 def test_under_loads_from_a_file(sample):
     write_table("loads.csv", x=[0.0125, 0.0375], heat_flux=1e6, pressure=1e5)
     readings = [solid_temperature(0.005, flux, 1e6, 17, 1e6) for flux in FLUXES[1:4]]
@@ -239,6 +260,7 @@ def test_a_minimum_behind_failures_of_the_numerics_is_not_taken_for_found(sample
         ("pressure,mass_flow,pressure_drop\n1e5,1e-3,lost", [K], "row 2, column 'pressure_drop'"),
         ("pressure,mass_flow [l/min],pressure_drop\n1e5,1,9", [K], "no known unit"),
         ("pressure [barg],mass_flow,pressure_drop\n1,1e-3,9", [K], "gauge"),
+        ("pressure,mass_flow,reservoir_pressure\n1e5,1e-3,3e4", [K], "row 2: reservoir_pressure lies below"),
         ("mass_flow,pressure_drop\n1e-3,9", [K], "nothing says what acts on the wall"),
         ("pressure,coolant.mass_flow\n1e5,1e-3", [K], "it has no measurement"),
         ("time,pressure,T1\n2,1e5,300\n1,1e5,300", [K], "row 3: the time must rise"),

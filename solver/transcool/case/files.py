@@ -1,8 +1,9 @@
 """Case files: reading them, and writing a case back with its defaults filled in."""
 
+import json
 import logging
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from importlib import resources
 from os import PathLike
 from pathlib import Path
@@ -88,9 +89,19 @@ def case_text(case: Case, *, resolved: bool = True, files: Mapping[str, Any] | N
         if gas.contour:
             tables["hot_gas"]["contour"] = gas.contour.path
     tables["coupling"]["min_iterations"] = min(case.coupling.min_iterations, case.coupling.max_iterations)
-    return "# The case as transcool ran it, in SI units.\n\n" + tomli_w.dumps(
-        override(tables, files or {}, displace=False)
-    )
+    tables = override(tables, files or {}, displace=False)
+    uncertainty = "".join(_uncertainty_lines(tables.pop("uncertainty"))) if "uncertainty" in tables else ""
+    return f"# The case as transcool ran it, in SI units.\n\n{tomli_w.dumps(tables)}{uncertainty}"
+
+
+def _uncertainty_lines(table: Mapping[str, Any]) -> Iterator[str]:
+    """A line for each key, so that users can append theirs. The keys are checked ones, and JSON's lists are TOML's."""
+    yield "\n[uncertainty]\n"
+    for key, entry in table.items():
+        if key == "correlations":
+            yield from ("correlations = [\n", *(f"    {json.dumps(triple)},\n" for triple in entry), "]\n")
+        else:
+            yield from (f"{key} = {{ {kind} = {json.dumps(size)} }}\n" for kind, size in entry.items())
 
 
 def stored_names(case: Case, prefix: str = "") -> list[str]:

@@ -194,7 +194,8 @@ def _standard_densities(case: Case, texts: Mapping[str, list[str]], values: Mapp
 def _sorted_out(path: Path, case: Case, rows: list[int], values: dict[str, Array], texts: dict[str, list[str]]) -> Data:
     """Which columns are set, and which measured."""
     is_supplied = {"coolant.mass_flow", "coolant.reservoir_pressure"} & values.keys()
-    if "mass_flow" in values and {"reservoir_pressure", "pressure_drop"} & values.keys() and not is_supplied:
+    has_pressure = bool({"reservoir_pressure", "pressure_drop"} & values.keys())
+    if "mass_flow" in values and not is_supplied and (has_pressure or wall_of(case).coolant.mass_flow is not None):
         values["coolant.mass_flow"] = values.pop("mass_flow")
     measured = {name: values[name] for name in measurable(case) if name in values and np.isfinite(values[name]).any()}
     if not measured:
@@ -207,6 +208,8 @@ def _sorted_out(path: Path, case: Case, rows: list[int], values: dict[str, Array
         if name not in ("pressure_drop", "mass_flow") and (column <= 0).any():
             row = rows[int((column <= 0).argmax())]
             raise InputError(f"row {row}: {name} must be above 0; state its unit in the header, or empty the cell")
+    if "reservoir_pressure" in measured and "pressure" in values:
+        _refuse_backflow(rows, measured["reservoir_pressure"], values["pressure"])
     for name, deviations in errors.items():
         if (deviations <= 0).any():
             raise InputError(f"row {rows[int((deviations <= 0).argmax())]}: {name}_error must be above 0")
@@ -221,6 +224,15 @@ def _sorted_out(path: Path, case: Case, rows: list[int], values: dict[str, Array
     }
     settings |= {name: list(map(_word, cells)) for name, cells in texts.items() if name != "test"}
     return Data(path, rows, texts.get("test", [""] * len(rows)), values.get("time"), settings, loads, measured, errors)
+
+
+def _refuse_backflow(rows: list[int], reservoir: Array, outside: Array) -> None:
+    """Without any flow the two are equal, but for a gauge's noise."""
+    if (is_below := reservoir < 0.9 * outside).any():
+        raise InputError(
+            f"row {rows[int(is_below.argmax())]}: reservoir_pressure lies below the pressure outside; "
+            "give absolute pressures, or name the column pressure_drop"
+        )
 
 
 def _word(cell: str) -> Any:

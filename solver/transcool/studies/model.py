@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
 
-from transcool.case import Case, Curve, WallCase, declaration, variant, wall_of
+from transcool.case import Case, Curve, WallCase, declaration, unit_of, variant, wall_of
 from transcool.case.entries import split_key
 from transcool.case.keys import is_number
 from transcool.coupling import GivenLoads, Guess, Result, Stopwatch, couple, domains_of, is_graded, solve_wall
@@ -277,7 +277,8 @@ def bounds_of(key: str, given: object, valid: tuple[float, float], what: str = "
     pair = np.array(given).tolist() if isinstance(given, tuple | list | np.ndarray) else []
     low, high = valid
     if len(pair) != 2 or not all(map(is_number, pair)) or not max(low, pair[0]) < min(high, pair[1]):
-        raise InputError(f"{key}: give two bounds for {what}, the lower one first, within {low:.6g} to {high:.6g}")
+        span = f"{low:.6g} to {high:.6g} {unit_of(key) if what == 'it' else ''}".strip()
+        raise InputError(f"{key}: give two bounds for {what} in SI units, the lower one first, within {span}")
     return max(low, pair[0]), min(high, pair[1])
 
 

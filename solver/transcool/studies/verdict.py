@@ -27,6 +27,8 @@ _CREEPING = 0.03
 """G √K_D / μ. Below it, a bend in the curve is seldom inertia's: GKN's curves then miss their catalogue twentyfold."""
 _LEAST_TREND = 0.02
 """Of the span, as a root mean square. Smoothed or very exact data show smaller ones, which do no harm."""
+_GROSS_MISS = 0.2
+"""Of the span, as a root mean square. No instrument scatters so, while a few rows are too few to show a trend."""
 
 
 class Verdict:
@@ -43,9 +45,10 @@ class Verdict:
         fitted = calibration.linearised
         widening = self._judge_scatter(fitted)
         widened = Linearised(fitted.residuals / widening, fitted.jacobian / widening[:, None])
+        missed = set(self._judge_misses(fitted))
         self._judge_trends(fitted, data)
         self._judge_search()
-        self._judge_values(widened)
+        self._judge_values(widened, missed)
         self.correlations = widened.correlations
         # A misfit of the model does not average out, as scatter does.
         self.deviations = widened.deviations * (np.sqrt(len(widening)) if self._has_trend else 1)
@@ -79,6 +82,20 @@ class Verdict:
                     "model lacks something" + ". The values' errors are widened by that factor" * bool(self._keys)
                 )
         return widening
+
+    def _judge_misses(self, fitted: Linearised) -> Iterator[str]:
+        """All keys, if the model is nowhere near some measurements."""
+        calibration = self._calibration
+        shares = fitted.residuals * calibration.deviations / calibration.spans
+        names = np.where(np.isnan(calibration.measurements.stated), calibration.measurements.names, "")
+        for name in filter(None, dict.fromkeys(names.tolist())):
+            if (miss := float(np.sqrt(np.mean(shares[names == name] ** 2)))) > _GROSS_MISS:
+                finding = (
+                    f"The model does not fit: it misses {name} by {miss:.0%} of the signal. Check that each column's "
+                    "header has its unit, as in `TC1 [°C]`, and that it names the right sensor"
+                )
+                self._doubt(self._keys, "the model does not fit", finding)
+                yield from self._keys
 
     def _judge_trends(self, fitted: Linearised, data: Data) -> None:
         calibration = self._calibration
@@ -144,9 +161,9 @@ class Verdict:
             self._doubt([key], "too little inertia", finding)
             yield key
 
-    def _judge_values(self, widened: Linearised) -> None:
+    def _judge_values(self, widened: Linearised, missed: set[str]) -> None:
         is_vague = widened.deviations > _UNDETERMINED
-        explained = set(self._judge_inertia())
+        explained = missed | set(self._judge_inertia())
         is_tied = (widened.inflations > _INSEPARABLE) & self._has_effect()
         for one, other in combinations(np.flatnonzero(self._has_effect()), 2):
             correlation = widened.correlations[one, other]
