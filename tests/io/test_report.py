@@ -182,7 +182,8 @@ def test_a_study_opens_with_its_answer(loads, undrawn, case):
     uncertain = case.replace({"uncertainty.material.solid_conductivity": {"relative": 0.1}})
     transcool.write_results(transcool.size(case, 600, loads), "sized")
     transcool.write_results(transcool.uncertainty(uncertain, 600, loads=loads, workers=1), "spread")
-    assert f"coolant.mass_flow = {summary('sized')['sizing']['value']:.7g} holds 600 K" in parts_of("sized")["opening"]
+    assert f"mass_flow = {summary('sized')['sizing']['value']:.7g} kg/s holds 600 K" in parts_of("sized")["opening"]
+    assert f"p95 {summary('spread')['uncertainty']['peak_temperature']['p95']:.0f} K)" in parts_of("spread")["opening"]
     spread = parts_of("spread")
     assert re.search(r"TOO HOT The hot face reaches .* Probability: 0.\d ± .* that 600 K holds", spread["opening"])
     assert "uncertainty.png" in spread["Plots"]

@@ -225,7 +225,7 @@ class Design:
         for key, pair in self.bounds.items():
             values = self._free_values(case, key)
             for side, bound in zip(("lower", "upper"), pair, strict=True):
-                if count := np.isclose(values, bound, rtol=1e-3, atol=0).sum():
+                if count := np.isclose(values, bound, rtol=1e-2, atol=0).sum():
                     yield f"the {side} bound of {key}" + f" at {count} of {len(values)} points" * (len(values) > 1)
 
     def _split(self, at: Array) -> Iterator[tuple[str, "Variable | Places", Array]]:

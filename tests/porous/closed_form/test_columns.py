@@ -81,7 +81,7 @@ def test_profiles_keep_the_order_of_y_and_ignore_later_changes_to_the_loads(case
     inside = columns.profiles([0.01, 0, 0.01])
     assert inside.solid_temperature[:, 0] == pytest.approx(columns.solid_temperature)
     assert inside.pressure[:, 1] == pytest.approx(columns.reservoir_pressure, rel=1e-9)
-    with pytest.raises(InputError, match="from 0 to the thickness"):
+    with pytest.raises(InputError, match="from 0 to the least thickness"):
         columns.profiles([10])
 
 

@@ -58,7 +58,7 @@ def _contour_lines(result: Result) -> Iterator[Line]:
         yield "Body", f"a greatest {size} of {_length(gas.contour.y.max())}"
     else:
         x, y = map(float, wall.points(np.array(wall.narrowest())))
-        yield "Throat", f"a {size} of {_length(y)} at x = {round(x, 5) + 0:.4g} m"
+        yield "Throat" if gas.mach is None else "Narrowest", f"a {size} of {_length(y)} at x = {round(x, 5) + 0:.4g} m"
     move = wall.largest_move
     smoothing = f"moves the wall by up to {move.distance * 1e3:.2g} mm, at x = {round(move.x, 5) + 0:.4g} m"
     if move.distance < 1e-9:
@@ -228,15 +228,17 @@ def _sizing_lines(result: Result) -> Iterator[Line]:
     if not sizing["needs_coolant"]:
         yield "Sized", f"no coolant is needed to stay under {limit}"
         return
-    value = f"{sizing['key']} = {sizing['value']:.7g}"
+    key = sizing["key"]
     if len(result.case.zone or ()) > 1:
-        value = f"{sizing['value']:.7g} times each zone's mass_flow"
-    elif sizing["key"] in timetables_of(result.case):
-        value = f"{sizing['value']:.7g} times the table of {sizing['key']}"
-    yield "Sized", f"{value} holds {limit}; found in {sizing['runs']} runs"
+        name, unit = "", "times each zone's mass_flow"
+    elif key in timetables_of(result.case):
+        name, unit = "", f"times the table of {key}"
+    else:
+        name, unit = f"{key} = ", unit_of(key)
+    yield "Sized", f"{name}{sizing['value']:.7g} {unit} holds {limit}; found in {sizing['runs']} runs"
     if confidence:
         plain = sizing["plain_value"]
-        cost = f"{plain:.7g} holds it; the margin costs {sizing['value'] / plain - 1:+.1%}" if plain else ""
+        cost = f"{plain:.7g} {unit} holds it; the margin costs {sizing['value'] / plain - 1:+.1%}" if plain else ""
         yield "Without uncertainty", cost or "no coolant is needed"
     if choking := sizing["choking_margin"]:
         yield "Margin to choking", f"the gas pressure is {choking:,.1f} times that at which the pores choke"
@@ -286,7 +288,7 @@ def _uncertainty_lines(result: Result) -> Iterator[Line]:
     if share := found["numerical_failures"]:
         yield "Failed numerics", f"in {share:.1%}, which count as breaking the limit"
     method = "a surrogate that passed its check" if found["surrogate"] else "plain sampling"
-    yield "Uncertainty", f"from {found['runs']:,} runs, by {method}"
+    yield "Uncertainty", f"from {found['runs']:,} runs at this supply, by {method}"
 
 
 def _fit_lines(result: Result) -> Iterator[Line]:

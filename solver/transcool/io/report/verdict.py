@@ -37,6 +37,9 @@ def outcome_of(result: Result) -> str:
     """A run's peak and its coolant."""
     summary = result.summary
     peak = f"Peak {peak_of(summary)} K"
+    if spread := summary.get("uncertainty", {}).get("peak_temperature"):  # Its spread dwarfs the grid's error.
+        low, high = ("no solution" if spread[share] is None else f"{spread[share]:.0f} K" for share in ("p05", "p95"))
+        peak = f"Peak {peak_of({**summary, 'peak_error': None})} K (p05 {low}, p95 {high})"
     if "peak_time" in summary:
         return f"{peak} at t = {summary['peak_time']:.4g} s, with {1e3 * summary['coolant_used']:.4g} g of coolant"
     return f"{peak} with {1e3 * result.mass_flow:.4g} g/s of coolant" if result.mass_flow else f"{peak} without coolant"
