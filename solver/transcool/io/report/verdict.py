@@ -105,6 +105,8 @@ def _remarks_on_peak(result: Result) -> Iterator[str]:
         yield "No limit was given, so this does not say that the wall holds"
     if error is None:
         yield "The grid's error was not estimated"
+    elif "uncertainty" in summary:
+        yield f"The grid's error at the peak is {max(error, 0.1):.1f} K"
     else:
         yield f"At the peak, {GRID_ERROR_ALONE}; those of the models and the inputs are larger"
 
