@@ -284,11 +284,12 @@ def converge(
     rules = case.coupling
     is_plain = rules.acceleration == "none"
     gas.retreats = 0
-    gas_tolerance = _gas_tolerance(rules.tolerance)
+    mismatch = rules.tolerance
     least = inf
     idle = 0
     for count in range(rules.max_iterations):
         answered = gas.wall
+        gas_tolerance = TOLERANCE if is_plain else _gas_tolerance(mismatch)  # Each of the paper's steps is a result.
         try:
             loads = gas.solve(iteration.response, 0 if is_plain else _MOST_RETREATS - gas.retreats, gas_tolerance)
             iteration.response = gas.wall
@@ -302,7 +303,7 @@ def converge(
                 f'coupling.acceleration = "none". What stopped it: {error}'
             )
         residual = iteration.history[-1].residual
-        gas_tolerance = _gas_tolerance(max(3 * _FORCING * residual, rules.tolerance))
+        mismatch = max(3 * _FORCING * residual, rules.tolerance)
         idle = 0 if residual < least / 2 else idle + 1
         least = residual if idle == 0 else least
         iteration.has_stalled = idle >= _PATIENCE and not iteration.converged
